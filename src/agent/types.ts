@@ -1,0 +1,313 @@
+/*
+ * What the use cases take and return; the command line, the HTTP API and the library all speak it.
+ * Times in results are UTC (`2031-03-03T10:00:00Z`) or dates. Addresses are bare and lower case.
+ */
+
+export type Outcome = 'applied' | 'duplicate' | 'stale' | 'held' | 'ignored' | 'rejected';
+export type DeliveryState = 'queued' | 'sent' | 'failed';
+export type AnswerWord = 'accept' | 'decline' | 'tentative' | 'in-process' | 'complete';
+
+export interface TimeRange {
+  readonly start: string;
+  readonly end: string;
+}
+
+export interface Attendee {
+  readonly address: string;
+  readonly name: string | null;
+  readonly partstat: string;
+  readonly role: string;
+  /** CUTYPE: INDIVIDUAL, GROUP, ROOM or RESOURCE. */
+  readonly type: string;
+  /** The fate of our latest mail to them about this entry. */
+  readonly delivery: DeliveryState | null;
+  readonly comment: string | null;
+  readonly delegatedTo: readonly string[];
+  readonly delegatedFrom: readonly string[];
+  readonly percentComplete: number | null;
+  readonly requestStatus: readonly { readonly code: string; readonly description: string }[];
+  /** Their answer to a free/busy request. */
+  readonly busy: readonly TimeRange[] | null;
+}
+
+/** A series, or one occurrence of it. */
+export interface Item {
+  readonly uid: string;
+  readonly kind: string;
+  readonly recurrenceId: string | null;
+  readonly sequence: number;
+  readonly status: string | null;
+  readonly summary: string | null;
+  readonly description: string | null;
+  readonly location: string | null;
+  readonly meetingLink: string | null;
+  readonly start: string | null;
+  readonly end: string | null;
+  /** The zone that the start was written in. */
+  readonly timezone: string | null;
+  readonly rrule: string | null;
+  readonly organizer: string | null;
+  /** Our own answer; null unless we are a guest. */
+  readonly partstat: string | null;
+  readonly attendees: readonly Attendee[];
+}
+
+export interface Proposal {
+  readonly from: string;
+  readonly recurrenceId: string | null;
+  readonly start: string | null;
+  readonly end: string | null;
+  readonly comment: string | null;
+}
+
+export interface ItemDetails extends Item {
+  /** Guests' proposals that wait for us, or ours that waits for the organizer. */
+  readonly proposals: readonly Proposal[];
+  /** The rule in words, such as "every 2 weeks on Monday, 4 times". */
+  readonly repeats: string | null;
+  /** Occurrences that differ from the series in time, text, guests or answers. */
+  readonly instances: readonly Item[];
+  /** The periods of a published free/busy component. */
+  readonly busy: readonly TimeRange[] | null;
+}
+
+/** The result of an act: the entry afterwards, and what the user should know. */
+export interface ActResult extends ItemDetails {
+  readonly warnings: readonly string[];
+}
+
+export interface Activity {
+  readonly id: number;
+  readonly at: string;
+  readonly source: string;
+  readonly sender: string | null;
+  readonly uid: string | null;
+  readonly method: string | null;
+  readonly summary: string | null;
+  readonly outcome: Outcome;
+  readonly reason: string | null;
+  /** The automatic answer with the rule that decided it. */
+  readonly answer: string | null;
+  readonly warnings: readonly string[];
+}
+
+export interface OutboxItem {
+  readonly id: number;
+  readonly channel: 'mail' | 'webhook';
+  /** An address, or a webhook's URL. */
+  readonly to: string;
+  /** The iTIP method, or a webhook's event type. */
+  readonly method: string;
+  readonly uid: string | null;
+  readonly state: DeliveryState;
+  readonly attempts: number;
+  readonly error: string | null;
+  readonly createdAt: string;
+  readonly nextAttemptAt: string | null;
+}
+
+export interface SyncResult {
+  readonly messages: number;
+  readonly outcomes: Readonly<Record<Outcome, number>>;
+}
+
+export type EventType =
+  | 'invitation.received'
+  | 'invitation.updated'
+  | 'invitation.cancelled'
+  | 'reply.received'
+  | 'proposal.received'
+  | 'delivery.failed'
+  | 'message.held';
+
+/** A library event, and the body of a webhook. */
+export interface AgentEvent {
+  readonly type: EventType;
+  readonly timestamp: string;
+  readonly account: string;
+  readonly data: Item;
+  /** Who sent the message, or whom the failed mail was for. */
+  readonly party: string | null;
+  readonly reason: string | null;
+}
+
+/** Times in inputs are ISO 8601: with `Z` or an offset, local (in `timezone`, else the account's zone), or dates. */
+export interface EntryFields {
+  readonly summary?: string;
+  readonly start?: string;
+  readonly end?: string;
+  readonly due?: string;
+  /** In place of `end`: `45m`, `2h`, `1d`. */
+  readonly duration?: string;
+  readonly timezone?: string;
+  /** An empty text removes the field, here and in `description`, `link` and `rrule`. */
+  readonly location?: string;
+  readonly description?: string;
+  readonly link?: string;
+  readonly rrule?: string;
+  readonly priority?: number;
+  /** Guests by role. Each is `address` or `Name <address>`. */
+  readonly optional?: readonly string[];
+  readonly inform?: readonly string[];
+  readonly room?: readonly string[];
+  readonly resource?: readonly string[];
+}
+
+export interface InviteInput extends EntryFields {
+  readonly uid?: string;
+  readonly to?: readonly string[];
+  readonly todo?: boolean;
+  /** The address of whoever acts for the account (SENT-BY). */
+  readonly sentBy?: string;
+  /** An iCalendar file to start from; the other fields override it. */
+  readonly calendar?: string | Uint8Array;
+  /** A repeat with the same key and input returns the first result and sends nothing. */
+  readonly idempotencyKey?: string;
+}
+
+export interface PublishInput extends InviteInput {
+  readonly journal?: boolean;
+  /** Publish our busy times from `start` to `end`. */
+  readonly freebusy?: boolean;
+}
+
+export interface InstanceInput {
+  /** The original start of one occurrence. */
+  readonly instance?: string;
+  readonly timezone?: string;
+  readonly comment?: string;
+}
+
+export interface CancelInput extends InstanceInput {
+  /** With `instance`: that occurrence and the later ones. */
+  readonly following?: boolean;
+}
+
+export interface UpdateInput extends EntryFields, CancelInput {
+  readonly add?: readonly string[];
+  readonly remove?: readonly string[];
+}
+
+export interface RespondInput extends InstanceInput {
+  readonly percent?: number;
+}
+
+export interface TimesInput extends InstanceInput {
+  readonly start?: string;
+  readonly end?: string;
+  readonly due?: string;
+  readonly duration?: string;
+}
+
+export interface ProposalInput extends InstanceInput {
+  /** May be left out where only one guest has proposed. */
+  readonly from?: string;
+}
+
+/** By default a range begins today and lasts a week. */
+export interface RangeInput {
+  readonly from?: string;
+  readonly to?: string;
+  readonly timezone?: string;
+}
+
+/** Lists run from old to new and hold the last `limit` rows whose id is below `before`. */
+export interface PageInput {
+  readonly limit?: number;
+  readonly before?: number;
+  readonly uid?: string;
+}
+
+export interface ExportInput {
+  /** `basic` writes iCal-Basic: UTC, and dates in place of rules up to `to`. */
+  readonly profile?: 'full' | 'basic';
+  readonly to?: string;
+}
+
+/** A path of a mail, mbox, Maildir or calendar file, or such bytes with a name for the log. */
+export type IngestSource = string | { readonly name: string; readonly content: Uint8Array | string };
+
+export interface IngestOptions {
+  readonly dryRun?: boolean;
+  /** Read every source as a mail from outside: a bare calendar is rejected, for it would count as the owner's act. */
+  readonly mailOnly?: boolean;
+  readonly onProgress?: (bytesDone: number, bytesTotal: number) => void;
+}
+
+export interface Waiting {
+  readonly invitations: readonly Item[];
+  readonly proposals: readonly ItemDetails[];
+  readonly held: readonly Activity[];
+}
+
+export interface AccountStatus {
+  readonly address: string;
+  /** Null for an account without a mailbox. */
+  readonly mailbox: { readonly lastReadAt: string | null; readonly error: string | null } | null;
+  /** Why sending is paused, if it is. */
+  readonly paused: string | null;
+  readonly outbox: { readonly queued: number; readonly failed: number; readonly oldestQueuedAt: string | null };
+  readonly outcomes: Readonly<Record<Outcome, number>>;
+}
+
+export interface Inspection {
+  readonly source: string;
+  readonly method: string | null;
+  readonly items: readonly (Omit<Item, 'uid'> & { readonly uid: string | null })[];
+  readonly problems: readonly {
+    readonly severity: 'error' | 'warning' | 'advice';
+    readonly message: string;
+    readonly line: number | null;
+    readonly cure: string | null;
+  }[];
+  readonly occurrences: readonly Item[] | null;
+}
+
+/** The use cases of one account. A `uid` may be shortened to a unique prefix. Failures are `RsvpdError`s. */
+export interface Account {
+  readonly address: string;
+  readonly name: string | null;
+  readonly timezone: string;
+
+  ingest(sources: readonly IngestSource[], options?: IngestOptions): Promise<Activity[]>;
+  /** One pass over the mailbox; then sends what is due. */
+  sync(): Promise<SyncResult>;
+  rebuild(): Promise<SyncResult>;
+
+  agenda(range?: RangeInput): Promise<Item[]>;
+  show(uid: string): Promise<ItemDetails>;
+  export(input?: ExportInput): Promise<string>;
+  freebusy(range?: RangeInput): Promise<TimeRange[]>;
+  /** The same periods as a VFREEBUSY calendar. */
+  exportFreebusy(range?: RangeInput): Promise<string>;
+  waiting(): Promise<Waiting>;
+  status(): Promise<AccountStatus>;
+
+  invite(input: InviteInput): Promise<ActResult>;
+  publish(input: PublishInput): Promise<ActResult>;
+  /** With `following`, the result is the new series. */
+  update(uid: string, input: UpdateInput): Promise<ActResult>;
+  addOccurrence(uid: string, input: TimesInput): Promise<ActResult>;
+  cancel(uid: string, input?: CancelInput): Promise<ActResult>;
+  proposal(uid: string, verdict: 'accept' | 'decline', input?: ProposalInput): Promise<ActResult>;
+  askFreebusy(addresses: readonly string[], range?: RangeInput): Promise<ActResult>;
+
+  respond(uid: string, answer: AnswerWord, input?: RespondInput): Promise<ActResult>;
+  delegate(uid: string, to: string, input?: InstanceInput): Promise<ActResult>;
+  propose(uid: string, input: TimesInput): Promise<ActResult>;
+  refresh(uid: string, input?: InstanceInput): Promise<ActResult>;
+
+  log(page?: PageInput & { readonly outcome?: Outcome }): Promise<Activity[]>;
+  /** The bytes of a held or rejected message. */
+  rawMessage(id: number): Promise<Uint8Array>;
+  approve(id: number): Promise<Activity[]>;
+  dismiss(id: number): Promise<Activity[]>;
+
+  outbox(
+    page?: PageInput & { readonly state?: DeliveryState; readonly channel?: 'mail' | 'webhook' },
+  ): Promise<OutboxItem[]>;
+  /** Tries all that is queued, whatever its back-off, and returns those rows. */
+  flush(): Promise<OutboxItem[]>;
+  /** Takes failed rows up again: these, or all. */
+  retry(ids?: readonly number[]): Promise<OutboxItem[]>;
+}

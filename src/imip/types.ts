@@ -1,0 +1,62 @@
+import type { Calendar, Problem } from '../ical/index.js';
+import type { Instant } from '../time/index.js';
+
+/** From the first Authentication-Results header that has a DMARC result. All lower case. */
+export interface DmarcResult {
+  /** Empty where the header names none, as at Microsoft 365. */
+  readonly authservId: string;
+  readonly result: string;
+  /** The `header.from` that was checked. */
+  readonly domain: string | null;
+}
+
+export interface Bounce {
+  /** Recipients whose delivery failed for good, in lower case; empty for a delay or a receipt. */
+  readonly failures: readonly { readonly recipient: string; readonly reason: string }[];
+  /** Message-IDs of the quoted mail, with angle brackets. */
+  readonly quotedMessageIds: readonly string[];
+  readonly quotedCalendars: readonly Calendar[];
+}
+
+export interface MailCalendar extends Calendar {
+  /** The `method` parameter of its MIME part, upper case. */
+  readonly headerMethod: string | null;
+}
+
+/** What a mail or a calendar file holds. */
+export interface Mail {
+  /** True for a bare calendar file, which has no headers. */
+  readonly bare: boolean;
+  /** The one address in From, bare and lower case; null if there is none, or several. */
+  readonly sender: string | null;
+  /** Addresses in To, bare and lower case. */
+  readonly recipients: readonly string[];
+  readonly date: Instant | null;
+  /** With angle brackets. */
+  readonly messageId: string | null;
+  readonly dmarc: DmarcResult | null;
+  /** Each counts once. Always empty for a bounce. */
+  readonly calendars: readonly MailCalendar[];
+  readonly bounce: Bounce | null;
+  /** An error means that the mail, or a part that claims to be a calendar, could not be read. */
+  readonly problems: readonly Problem[];
+}
+
+/** One node of an IMAP BODYSTRUCTURE. Media types, parameter names and encodings are lower case. */
+export interface PartInfo {
+  /** The IMAP section, such as `1.2`; `1` for the body of a mail that is not multipart. */
+  readonly path: string;
+  readonly mediaType: string;
+  readonly parameters: Readonly<Record<string, string>>;
+  readonly filename: string | null;
+  readonly contentId: string | null;
+  readonly encoding: string;
+  readonly size: number;
+  readonly children: readonly PartInfo[];
+}
+
+/** A mail of which only the header and some parts were downloaded. Content is still transfer-encoded. */
+export interface PartialMail {
+  readonly header: Buffer;
+  readonly parts: readonly { readonly info: PartInfo; readonly content: Buffer }[];
+}
