@@ -1,0 +1,138 @@
+import { spawn, type SpawnOptions } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { connect, createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, describe, it } from 'vitest';
+
+const SERVERS = {
+  dovecot: { program: 'dovecot', install: 'apt-get install dovecot-imapd' },
+  redis: { program: 'redis-server', install: 'apt-get install redis-server' },
+  postgres: { program: 'initdb', install: 'apt-get install postgresql' },
+  radicale: { program: 'radicale', install: 'apt-get install radicale' },
+  chromium: { program: 'chromium', install: 'apt-get install chromium' },
+};
+
+export type ServerName = keyof typeof SERVERS;
+
+const cleanUps: (() => unknown)[] = [];
+
+// Whatever a test file has left running or lying about goes when the file ends.
+afterAll(async () => {
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+});
+
+/** The path of a program, also where Debian keeps it outside an ordinary user's PATH. */
+export function findProgram(name: string): string | null {
+  const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql').sort().reverse() : [];
+  const folders = [
+    ...versions.map((version) => `/usr/lib/postgresql/${version}/bin`),
+    ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin',
+  ];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path)) ?? null;
+}
+
+/** `describe` for tests that need servers. A missing one fails in CI and is skipped elsewhere. */
+export function describeWith(servers: readonly ServerName[], name: string, body: () => void): void {
+  const missing = servers.map((server) => SERVERS[server]).find(({ program }) => !findProgram(program));
+  if (!missing) return void describe(name, body);
+  const advice = `${missing.program} is missing: ${missing.install}`;
+  if (!process.env.CI) {
+    process.stderr.write(`Skipping "${name}". ${advice}\n`);
+    return void describe.skip(name, body);
+  }
+  describe(name, () => {
+    it('has its server', () => {
+      throw new Error(advice);
+    });
+  });
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+export function isListening(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1');
+    socket.on('error', () => resolve(false));
+    socket.on('connect', () => {
+      socket.destroy();
+      resolve(true);
+    });
+  });
+}
+
+/** Repeats `check` until it returns something truthy, and returns that. A throw counts as "not yet". */
+export async function eventually<T>(check: () => T | Promise<T>, what: string, seconds = 30): Promise<NonNullable<T>> {
+  const deadline = performance.now() + seconds * 1000;
+  let cause: unknown;
+  while (performance.now() < deadline) {
+    try {
+      const result = await check();
+      if (result) return result;
+    } catch (error) {
+      cause = error;
+    }
+    await sleep(25);
+  }
+  throw new Error(`Not within ${seconds} s: ${what}`, { cause });
+}
+
+/** An empty folder that servers running as another user can enter. It is removed when the test file ends. */
+export function tempDirectory(): string {
+  const path = mkdtempSync(join(tmpdir(), 'rsvpd-test-'));
+  chmodSync(path, 0o755);
+  cleanUps.push(() => rmSync(path, { recursive: true, force: true, maxRetries: 5 }));
+  return path;
+}
+
+export interface Child {
+  /** Standard output and standard error so far. */
+  output(): string;
+  /** The exit code, or null after a signal. */
+  readonly exited: Promise<number | null>;
+  /** Signals the process alone. */
+  signal(signal: NodeJS.Signals): void;
+  /** Kills the process and its children, and waits for it. */
+  kill(): Promise<void>;
+}
+
+/** Starts a program in a process group of its own. It is killed when the test file ends, at the latest. */
+export function startProcess(program: string, args: readonly string[], options: SpawnOptions = {}): Child {
+  const child = spawn(findProgram(program) ?? program, args, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+    ...options,
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => (output += chunk));
+  const exited = once(child, 'exit').then(([code]) => code as number | null);
+  const kill = async () => {
+    if (child.pid && child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
+    await exited;
+  };
+  cleanUps.push(kill);
+  return { output: () => output, exited, signal: (signal) => void child.kill(signal), kill };
+}
+
+/** Starts a server and waits until its port takes connections. */
+export async function startServer(
+  program: string,
+  args: readonly string[],
+  port: number,
+  options: SpawnOptions = {},
+): Promise<Child> {
+  const child = startProcess(program, args, options);
+  await eventually(() => isListening(port), `${program} listens`).catch((error) => {
+    throw new Error(`${error.message}\n${child.output()}`);
+  });
+  return child;
+}
