@@ -1,0 +1,7 @@
+export { ConfigError, fileFault } from './errors.js';
+export type * from './input.js';
+export { configPath, loadConfig } from './load.js';
+export { parseConfig } from './parse.js';
+export { PROVIDER_NAMES, PROVIDERS, providerOfHost, type Provider } from './providers.js';
+export { readSecret } from './secret.js';
+export type * from './types.js';

@@ -1,0 +1,163 @@
+import type { Backlog, OAuthFlow, PolicyAnswer, ProviderName, Secret, TlsMode } from './types.js';
+
+/** A length of time with its unit: `30s`, `90m`, `1h30m`, `180d`, `2w`. */
+type Length = string;
+
+export interface ServerInput {
+  /** Needed unless the account names a provider. */
+  readonly host?: string;
+  /** By default the usual port for `tls`. */
+  readonly port?: number;
+  /** By default `starttls` on ports 25, 143, 587 and 2525, else `implicit`. */
+  readonly tls?: TlsMode;
+  /** The path of a PEM file with a private authority's certificate. */
+  readonly ca?: string;
+  /** By default the account's address. */
+  readonly user?: string;
+  readonly password?: Secret;
+}
+
+export interface ImapInput extends ServerInput {
+  /** What becomes of mail older than the first connection. By default `import`, without answers. */
+  readonly backlog?: Backlog;
+  /** By default `['INBOX']`. */
+  readonly folders?: readonly string[];
+  /** By default the folder that the server marks as Sent, or that has a usual name. */
+  readonly sentFolder?: string;
+  /** Whether to put a copy of sent mail into Sent. By default true, unless the provider does it. */
+  readonly fileSent?: boolean;
+  /** By default `1m`. */
+  readonly pollInterval?: Length;
+}
+
+/** Without a password of its own, SMTP logs in as IMAP does. */
+export interface SmtpInput extends ServerInput {
+  /** False for a relay that wants no login. */
+  readonly login?: boolean;
+  /** The most mails in a length of time: `30/m`, `500/1d`. */
+  readonly rate?: string;
+  /** By default 5. */
+  readonly connections?: number;
+  readonly dkim?: { readonly domain?: string; readonly selector: string; readonly privateKey: Secret };
+}
+
+/** The providers `gmail` and `microsoft` fill in all but the client's id and secret. */
+export interface OAuthInput {
+  readonly clientId: string;
+  readonly clientSecret?: Secret;
+  readonly flow?: OAuthFlow;
+  /** Microsoft's directory id or domain. By default `common`. */
+  readonly tenant?: string;
+  /** One that was obtained elsewhere, in place of `rsvpd login`. */
+  readonly refreshToken?: Secret;
+  readonly scope?: string;
+  readonly tokenUrl?: string;
+  /** The authorization endpoint of the browser flow, or the device authorization endpoint. */
+  readonly authorizationUrl?: string;
+}
+
+/** What `accept-if-free` checks. */
+export interface ChecksInput {
+  /** Such as `{ 'mon-fri': '08:00-18:00', sat: ['09:00-12:00', '22:00-02:00'] }`, in the account's zone. */
+  readonly hours?: Readonly<Record<string, string | readonly string[]>>;
+  readonly maxDuration?: Length;
+  /** Decline what first occurs later than this. */
+  readonly horizon?: Length;
+  /** Bookings at one moment. By default 1. */
+  readonly capacity?: number;
+  /** Accept a series, less its failing occurrences, if at most this many fail. By default 0. */
+  readonly maxConflicts?: number;
+  /** `counter` proposes the nearest free slot. By default `decline`. */
+  readonly onConflict?: 'decline' | 'counter';
+}
+
+/** A rule inherits the checks that it leaves out from its policy. */
+export interface RuleInput extends ChecksInput {
+  readonly name?: string;
+  readonly from?: readonly string[];
+  readonly answer: PolicyAnswer;
+}
+
+export interface PolicyInput extends ChecksInput {
+  /** By default `manual`. */
+  readonly answer?: PolicyAnswer;
+  /** Addresses, or domains with their subdomains. By default anyone. */
+  readonly from?: readonly string[];
+  /** Who is told busy times by mail. By default nobody. */
+  readonly freeBusyFor?: readonly string[];
+  /** The first rule that matches the sender decides; else the policy itself. */
+  readonly rules?: readonly RuleInput[];
+}
+
+export interface BusyCalendarInput {
+  readonly url: string;
+  readonly user?: string;
+  readonly password?: Secret;
+  readonly ca?: string;
+  readonly interval?: Length;
+}
+
+export interface CaldavInput extends BusyCalendarInput {
+  /** The calendar's name, where `url` is a server's base address. */
+  readonly calendar?: string;
+  /** More deletions at once wait for approval. By default 5. */
+  readonly maxDeletions?: number;
+}
+
+export interface AccountInput {
+  readonly address: string;
+  readonly name?: string;
+  readonly aliases?: readonly string[];
+  /** An IANA name. By default UTC. */
+  readonly timezone?: string;
+  /** Fills in hosts, the authserv-id, OAuth2 endpoints and who files sent mail. */
+  readonly provider?: ProviderName;
+  readonly oauth?: OAuthInput;
+  /** Without it, mail comes only through `ingest`. */
+  readonly imap?: ImapInput;
+  readonly smtp?: SmtpInput;
+  readonly policy?: PolicyInput;
+  readonly trust?: {
+    /** Addresses or domains that may change any entry. */
+    readonly senders?: readonly string[];
+    readonly authservId?: string;
+    readonly requireDmarc?: boolean;
+  };
+  /** Automatic mail beyond these waits. By default 10,000 and 2,000. */
+  readonly limits?: { readonly automaticPerHour?: number; readonly automaticPerRecipientPerHour?: number };
+  /** An API token for this account alone, of at least 32 characters. */
+  readonly token?: string;
+  readonly caldav?: CaldavInput;
+  readonly vdir?: { readonly path: string; readonly interval?: Length; readonly maxDeletions?: number };
+  /** Read-only calendars that count as busy time. */
+  readonly busyCalendars?: readonly BusyCalendarInput[];
+}
+
+/** The shape of rsvpd.yaml. */
+export interface ConfigInput {
+  /** A path, `:memory:` or a PostgreSQL URL. By default `./rsvpd.db`. */
+  readonly store?: string;
+  /** `embedded` (the default) or a Redis URL. */
+  readonly queue?: string;
+  /** A folder whose templates override the built-in ones. */
+  readonly templates?: string;
+  /** How long activity rows and sent mail are kept. By default `90d`. */
+  readonly retention?: Length;
+  readonly accounts: readonly AccountInput[];
+  readonly http?: {
+    /** By default `127.0.0.1:8025`. */
+    readonly listen?: string | number;
+    /** At least 32 characters. */
+    readonly token: string;
+    /** The address under which users reach it, behind a proxy. */
+    readonly publicUrl?: string;
+    readonly trustProxy?: boolean;
+  };
+  readonly webhooks?: readonly {
+    readonly url: string;
+    /** `whsec_` and a key in base64. */
+    readonly secret: string;
+    readonly events?: readonly string[];
+    readonly accounts?: readonly string[];
+  }[];
+}

@@ -1,0 +1,75 @@
+// zod's third API loads in a fifth of the time of its fourth, and every command loads this.
+import { z } from 'zod/v3';
+import { nearMiss } from './near-miss.js';
+
+export type Schema<T> = z.ZodType<T, z.ZodTypeDef, unknown>;
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function refuse(context: z.RefinementCtx, message: string, path: (string | number)[] = []): never {
+  context.addIssue({ code: 'custom', message, path, fatal: true });
+  return z.NEVER;
+}
+
+/** A single value. `read` gives undefined for a bad one, which is not repeated because it may be a secret. */
+export function scalar<T>(
+  expected: string | ((text: string) => string),
+  read: (text: string) => T | undefined,
+): Schema<T> {
+  return z.unknown().transform((value, context) => {
+    const text = ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : null;
+    const result = text === null ? undefined : read(text);
+    if (result !== undefined) return result;
+    const wanted = typeof expected === 'string' ? expected : expected(text ?? '');
+    return refuse(context, `${value === undefined ? 'is missing; it must be' : 'must be'} ${wanted}`);
+  });
+}
+
+export function suggestion(word: string, candidates: readonly string[]): string {
+  const meant = nearMiss(word, candidates);
+  return meant ? ` (did you mean ${meant}?)` : '';
+}
+
+export function oneOf<const T extends string>(choices: readonly T[]): Schema<T> {
+  return scalar(
+    (text) => `one of ${choices.join(', ')}${suggestion(text, choices)}`,
+    (text) => choices.find((choice) => choice === text.trim().toLowerCase()),
+  );
+}
+
+/** A list; a single item stands for a list of one. */
+export function listOf<T>(item: Schema<T>): Schema<T[]> {
+  return z.preprocess(
+    (value) => (Array.isArray(value) ? (value as unknown[]) : value === undefined ? [] : [value]),
+    z.array(item),
+  );
+}
+
+/** A mapping with known keys, in which a key without a value counts as absent. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape): Schema<z.output<z.ZodObject<Shape>>> {
+  const keys = Object.keys(shape);
+  const checkKeys = (value: unknown, context: z.RefinementCtx): unknown => {
+    if (!isMapping(value)) return refuse(context, `must be a mapping with keys among ${keys.join(', ')}`);
+    const unknown = Object.keys(value).find((key) => !keys.includes(key));
+    if (unknown === undefined) return Object.fromEntries(Object.entries(value).filter(([, one]) => one !== null));
+    const meant = nearMiss(unknown, keys);
+    if (meant) return refuse(context, `unknown key (did you mean ${meant}?)`, [unknown]);
+    // In { password: ab,cd } the rest of the password reads as a key.
+    if (value[unknown] === null)
+      return refuse(context, 'has an unknown key without a value; put quotes around a value that holds a comma');
+    return refuse(context, `unknown key; the keys here are ${keys.join(', ')}`, [unknown]);
+  };
+  return z.preprocess(checkKeys, z.object(shape));
+}
+
+/** One of two shapes, chosen by whether the value is a mapping, so that a complaint fits what was meant. */
+export function scalarOrSection<A, B>(single: Schema<A>, mapping: Schema<B>): Schema<A | B> {
+  return z.unknown().transform((value, context) => {
+    const result = (isMapping(value) ? mapping : single).safeParse(value);
+    if (result.success) return result.data;
+    for (const { message, path } of result.error.issues) refuse(context, message, path);
+    return z.NEVER;
+  });
+}

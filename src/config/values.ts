@@ -1,0 +1,94 @@
+import { isIP } from 'node:net';
+import { findZone, guessZone, parseLength } from '../time/index.js';
+import { refuse, scalar, scalarOrSection, section, suggestion, type Schema } from './shapes.js';
+import type { Secret } from './types.js';
+
+const LABEL = String.raw`[\p{L}\p{N}_](?:[\p{L}\p{N}\p{M}_-]*)`;
+const DOMAIN = new RegExp(String.raw`^${LABEL}(?:\.${LABEL})*$`, 'u');
+const LOCAL_PART = /^[^\s\p{Cc}@<>()[\]\\,;:"]+$/u;
+const TRUTH = new Map([
+  ...['true', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+function readDomain(text: string): string | undefined {
+  const name = text.trim().toLowerCase();
+  return DOMAIN.test(name) ? name : undefined;
+}
+
+function readAddress(text: string): string | undefined {
+  const [local = '', domain = '', ...rest] = text.trim().toLowerCase().split('@');
+  return rest.length === 0 && LOCAL_PART.test(local) && DOMAIN.test(domain) ? `${local}@${domain}` : undefined;
+}
+
+function readLength(text: string): number | undefined {
+  const parsed = parseLength(text.trim());
+  return parsed.ok && parsed.value > 0 ? parsed.value : undefined;
+}
+
+export function readUrl(text: string, schemes: readonly string[]): string | undefined {
+  const url = text.trim();
+  return schemes.some((scheme) => url.startsWith(`${scheme}://`)) && URL.canParse(url) ? url : undefined;
+}
+
+export const text = scalar('one line of text', (value) => (/^\P{Cc}+$/u.test(value.trim()) ? value.trim() : undefined));
+export const flag = scalar('true or false', (value) => TRUTH.get(value.trim().toLowerCase()));
+export const length = scalar('a length of time with its unit, such as 30s, 90m, 4h or 180d', readLength);
+export const domain = scalar('a domain, such as example.org', readDomain);
+export const address = scalar('one bare mail address, such as room@example.org', readAddress);
+export const httpUrl = scalar('an http:// or https:// address', (value) => readUrl(value, ['http', 'https']));
+
+export const addressOrDomain = scalar(
+  'one address or domain, such as ann@example.com or example.com; write several as [a, b]',
+  (value) => readDomain(value.trim().replace(/^\*?@/, '')) ?? readAddress(value),
+);
+
+export const host = scalar('a host name or IP address, without scheme or port', (value) =>
+  isIP(value.trim()) ? value.trim() : readDomain(value.trim().replace(/\.$/, '')),
+);
+
+export function integer(least: number, most = Number.MAX_SAFE_INTEGER): Schema<number> {
+  const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+  return scalar(`a whole number ${range}`, (value) =>
+    /^\d+$/.test(value.trim()) && Number(value) >= least && Number(value) <= most ? Number(value) : undefined,
+  );
+}
+
+export const zone = scalar(
+  (value) => {
+    const names = Intl.supportedValuesOf('timeZone');
+    const meant = guessZone(value) ?? names.find((name) => name.toLowerCase().endsWith(`/${value.toLowerCase()}`));
+    return `an IANA time zone, such as Europe/Berlin${meant ? ` (did you mean ${meant}?)` : suggestion(value, names)}`;
+  },
+  (value) => findZone(value.trim()) ?? undefined,
+);
+
+export const rate = scalar('a number of mails in a length of time, such as 30/m or 500/1d', (value) => {
+  const [, count, amount, unit] = /^([1-9]\d*)\s*\/\s*(\d*)(.+)$/.exec(value.trim()) ?? [];
+  const per = unit === undefined ? undefined : readLength(`${amount || 1}${unit}`);
+  return per === undefined ? undefined : { count: Number(count), per };
+});
+
+export const listen = scalar('a port, or an address and a port such as 127.0.0.1:8025', (value) => {
+  const [, ipv6, name, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]+)):)?(\d{1,5})$/i.exec(value.trim()) ?? [];
+  return Number(port) <= 65535 ? { host: ipv6 ?? name ?? '127.0.0.1', port: Number(port) } : undefined;
+});
+
+export const token = scalar('at least 32 characters without spaces; `openssl rand -hex 32` makes one', (value) =>
+  /^[!-~]{32,}$/.test(value.trim()) ? value.trim() : undefined,
+);
+
+/** Standard Webhooks asks for a key of at least 24 bytes. */
+export const webhookSecret = scalar(
+  'whsec_ and at least 24 bytes in base64; `echo whsec_$(openssl rand -base64 32)` makes one',
+  (value) => (/^whsec_[A-Za-z0-9+/]{32,}={0,2}$/.test(value.trim()) ? value.trim() : undefined),
+);
+
+export const secret: Schema<Secret> = scalarOrSection(
+  scalar('a text that is not empty, { file: PATH } or { command: COMMAND }', (value) => value || undefined),
+  section({ file: text.optional(), command: text.optional() }).transform(({ file, command }, context) => {
+    if (file !== undefined && command === undefined) return { file };
+    if (command !== undefined && file === undefined) return { command };
+    return refuse(context, 'must have one of file and command');
+  }),
+);

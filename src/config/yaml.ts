@@ -1,0 +1,59 @@
+import { createRequire } from 'node:module';
+import type * as Yaml from 'yaml';
+import { ConfigError, type KeyPath } from './errors.js';
+
+export interface YamlFile {
+  readonly value: unknown;
+  /** The line of a setting, or of the nearest one that encloses it. */
+  lineOf(keys: KeyPath): number | undefined;
+}
+
+const QUOTE_IT = 'put quotes around a value that begins with a sign such as @ * ! % or holds ": "';
+
+/** The parser's own messages may quote a password, so these stand in for them. */
+const COMPLAINTS: Partial<Record<Yaml.ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: 'a backslash within double quotes begins an escape; use single quotes',
+  BAD_INDENT: 'the indentation does not fit the lines above, or a bracket is not closed',
+  BLOCK_AS_IMPLICIT_KEY: 'the next line is indented too far, or a value holds ": " and needs quotes',
+  DUPLICATE_KEY: 'this key is given twice',
+  MISSING_CHAR: 'a quote, bracket, comma or ": " is missing',
+  MULTILINE_IMPLICIT_KEY: 'a key must be followed by ": "',
+  MULTIPLE_DOCS: 'a second document begins here; remove the ---',
+  TAB_AS_INDENT: 'indent with spaces, not tabs',
+};
+
+export function readYaml(source: string, path: string): YamlFile {
+  // Loaded here, so that commands and programs that read no file do not pay for it.
+  const { LineCounter, isNode, parseDocument, visit } = createRequire(import.meta.url)('yaml') as typeof Yaml;
+  const text = source.replace(/\r\n?/g, '\n');
+  const lineCounter = new LineCounter();
+  // Every value is read as text: as a number, the password 0123 would lose a digit.
+  const document = parseDocument(text, {
+    lineCounter,
+    schema: 'failsafe',
+    customTags: ['null'],
+    merge: true,
+    stringKeys: true,
+    logLevel: 'error',
+  });
+  const syntaxError = (offset: number, complaint: string): ConfigError => {
+    const { line } = lineCounter.linePos(offset);
+    const bareVariable = /[{[].*[\s[,]\$\{/.test(text.split('\n')[line - 1] ?? '');
+    const advice = bareVariable ? 'within { } or [ ], put quotes around "${NAME}"' : complaint;
+    return new ConfigError(`${path}, line ${line}: not valid YAML: ${advice}`);
+  };
+  const [fault] = [...document.errors, ...document.warnings];
+  if (fault) throw syntaxError(fault.pos[0], COMPLAINTS[fault.code] ?? `check the indentation, and ${QUOTE_IT}`);
+  visit(document, {
+    Alias(_, alias) {
+      if (!alias.resolve(document)) throw syntaxError(alias.range?.[0] ?? 0, `no such anchor; ${QUOTE_IT}`);
+    },
+  });
+  const lineOf = (keys: KeyPath): number | undefined => {
+    if (keys.length === 0) return undefined;
+    const node = document.getIn(keys, true);
+    return isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : lineOf(keys.slice(0, -1));
+  };
+  // Thousands of accounts may share one anchor.
+  return { value: document.toJS({ maxAliasCount: -1 }), lineOf };
+}
