@@ -48,7 +48,7 @@ export function listOf<T>(item: Schema<T>): Schema<T[]> {
 }
 
 /** A mapping with known keys, in which a key without a value counts as absent. */
-export function section<Shape extends z.ZodRawShape>(shape: Shape): Schema<z.output<z.ZodObject<Shape>>> {
+export function section<Shape extends z.ZodRawShape>(shape: Shape): Schema<z.output<z.ZodObject<Shape, 'strip'>>> {
   const keys = Object.keys(shape);
   const checkKeys = (value: unknown, context: z.RefinementCtx): unknown => {
     if (!isMapping(value)) return refuse(context, `must be a mapping with keys among ${keys.join(', ')}`);

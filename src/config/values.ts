@@ -23,7 +23,7 @@ function readAddress(text: string): string | undefined {
 
 function readLength(text: string): number | undefined {
   const parsed = parseLength(text.trim());
-  return parsed.ok && parsed.value > 0 ? parsed.value : undefined;
+  return parsed.error === undefined && parsed.value > 0 ? parsed.value : undefined;
 }
 
 export function readUrl(text: string, schemes: readonly string[]): string | undefined {
