@@ -1,0 +1,58 @@
+import type { Activity, Outcome } from '../../agent/index.js';
+import { type Line, toned } from '../layout.js';
+import { stampOf } from './times.js';
+import { clipped, state } from './words.js';
+
+export const OUTCOMES: readonly Outcome[] = ['applied', 'duplicate', 'stale', 'held', 'ignored', 'rejected'];
+
+/** Past this many rows, `ingest` lists only those that need a person. */
+const LONG_INGEST = 50;
+
+/** "3 applied, 1 held" */
+export function tally(counts: Readonly<Partial<Record<Outcome, number>>>): string {
+  return OUTCOMES.filter((outcome) => counts[outcome])
+    .map((outcome) => `${counts[outcome]} ${outcome}`)
+    .join(', ');
+}
+
+export function logLines(rows: readonly Activity[], zone: string): Line[] {
+  return rows.flatMap((row) => [
+    [
+      String(row.id),
+      toned('dim', stampOf(row.at, zone)),
+      state(row.outcome),
+      row.method ?? '',
+      clipped(row.summary ?? row.uid),
+      toned('dim', row.sender ?? row.source),
+    ],
+    ...notes(row),
+  ]);
+}
+
+export function ingestLines(rows: readonly Activity[], dryRun: boolean): Line[] {
+  const counts: Partial<Record<Outcome, number>> = {};
+  for (const { outcome } of rows) counts[outcome] = (counts[outcome] ?? 0) + 1;
+  const everything = dryRun || rows.length <= LONG_INGEST;
+  const listed = everything ? rows : rows.filter(({ outcome }) => outcome === 'held' || outcome === 'rejected');
+  const closing = [
+    `${tally(counts) || 'No messages'}.`,
+    dryRun && 'This was a dry run: nothing was changed or sent.',
+    !everything && '`rsvpd log` lists every row.',
+    !dryRun && counts.held && '`rsvpd waiting` lists what is held.',
+  ];
+  return [
+    ...listed.flatMap((row) => [
+      [state(row.outcome), row.method ?? '', clipped(row.summary ?? row.uid), toned('dim', row.source)],
+      ...notes(row),
+    ]),
+    closing.filter(Boolean).join(' '),
+  ];
+}
+
+function notes({ reason, answer, warnings }: Activity): Line[] {
+  return [
+    ...(reason === null ? [] : [`    ${reason}`]),
+    ...(answer === null ? [] : [`    answer: ${answer}`]),
+    ...warnings.map((warning) => toned('yellow', `    warning: ${warning}`)),
+  ];
+}

@@ -1,0 +1,41 @@
+import type { Item, TimeRange } from '../../agent/index.js';
+import { type Line, type Text, toned } from '../layout.js';
+import { dayOf, hoursOf, zoneNote } from './times.js';
+import { clipped, state, titleOf } from './words.js';
+
+export function agendaLines(items: readonly Item[], zone: string): Line[] {
+  return byDay(items, zone, (item) => [
+    clipped(titleOf(item)),
+    clipped(item.location, 28),
+    standing(item),
+    toned('dim', item.uid),
+  ]);
+}
+
+export function busyLines(periods: readonly TimeRange[], zone: string): Line[] {
+  return periods.length > 0 ? byDay(periods, zone, () => ['busy']) : ['Free for the whole range.'];
+}
+
+/** Our own answer or, where we have none to give, that of the guests. */
+function standing({ partstat, attendees, organizer }: Item): Text {
+  if (partstat !== null) return state(partstat);
+  const guests = attendees.filter(({ address, role }) => address !== organizer && role !== 'NON-PARTICIPANT');
+  const accepted = guests.filter((guest) => guest.partstat === 'ACCEPTED');
+  return guests.length > 0 ? `${accepted.length} of ${guests.length} accepted` : '';
+}
+
+function byDay<Row extends Pick<Item, 'start' | 'end'>>(
+  rows: readonly Row[],
+  zone: string,
+  cells: (row: Row) => Text[],
+): Line[] {
+  const days = new Map<string, Line[]>();
+  for (const row of rows) {
+    if (row.start === null) continue;
+    const day = dayOf(row.start, zone);
+    const lines = days.get(day) ?? [toned('bold', day)];
+    lines.push([`  ${hoursOf(row.start, row.end, zone)}`, ...cells(row)]);
+    days.set(day, lines);
+  }
+  return [...[...days.values()].flatMap((lines) => [...lines, '']), zoneNote(zone)];
+}

@@ -1,0 +1,39 @@
+import type { DeliveryState, OutboxItem } from '../../agent/index.js';
+import { type Line, toned } from '../layout.js';
+import { stampOf } from './times.js';
+import { clipped, counted, state } from './words.js';
+
+const FATES: Readonly<Record<DeliveryState, string>> = { sent: 'Sent', queued: 'Queued', failed: 'Could not send' };
+
+export function outboxLines(rows: readonly OutboxItem[], zone: string): Line[] {
+  return rows.flatMap((row) => [
+    [
+      String(row.id),
+      toned('dim', stampOf(row.createdAt, zone)),
+      state(row.state),
+      row.method,
+      clipped(row.to, 60),
+      toned('dim', row.uid ?? ''),
+    ],
+    ...(row.state === 'sent' || row.error === null ? [] : [`    ${row.error} (${attemptsText(row, zone)})`]),
+  ]);
+}
+
+/** What became of the mail that an act caused: one line for each method and fate. */
+export function mailedLines(rows: readonly OutboxItem[]): Line[] {
+  const groups = new Map<string, string[]>();
+  for (const row of rows) {
+    const heading = `${FATES[row.state]} ${row.method}`;
+    const recipients = groups.get(heading) ?? [];
+    recipients.push(row.to);
+    groups.set(heading, recipients);
+  }
+  const lines = [...groups].map(
+    ([heading, to]) => `${heading} to ${to.length > 4 ? counted(to.length, 'recipient') : to.join(', ')}.`,
+  );
+  return lines.length > 0 ? lines : ['No mail was sent.'];
+}
+
+function attemptsText({ attempts, nextAttemptAt }: OutboxItem, zone: string): string {
+  return counted(attempts, 'attempt') + (nextAttemptAt === null ? '' : `, next at ${stampOf(nextAttemptAt, zone)}`);
+}

@@ -1,0 +1,42 @@
+import type { Waiting } from '../../agent/index.js';
+import { type Line, toned } from '../layout.js';
+import { proposalText, section } from './item.js';
+import { spanOf, zoneNote } from './times.js';
+import { clipped, titleOf } from './words.js';
+
+export function waitingLines({ invitations, proposals, held }: Waiting, zone: string): Line[] {
+  const lines = [
+    ...part(
+      'Invitations',
+      'rsvpd respond UID accept|tentative|decline',
+      invitations.map((item) => [
+        `  ${spanOf(item, zone)}`,
+        clipped(titleOf(item)),
+        item.organizer ?? '',
+        item.recurrenceId === null ? '' : `--instance ${item.recurrenceId}`,
+        toned('dim', item.uid),
+      ]),
+    ),
+    ...part(
+      'Proposed times',
+      'rsvpd proposal UID accept|decline --from ADDRESS',
+      proposals.flatMap((item) => [
+        [`  ${spanOf(item, zone)}`, clipped(titleOf(item)), toned('dim', item.uid)],
+        ...item.proposals.map((proposal) => `    ${proposalText(proposal, zone)}`),
+      ]),
+    ),
+    ...part(
+      'Held messages',
+      'rsvpd approve ID, rsvpd dismiss ID, or rsvpd log --raw ID to read one',
+      held.flatMap((row) => [
+        [`  ${row.id}`, row.method ?? '', clipped(row.summary ?? row.uid), row.sender ?? row.source],
+        `    ${row.reason ?? ''}`,
+      ]),
+    ),
+  ];
+  return lines.length > 0 ? [...lines.slice(1), '', zoneNote(zone)] : ['Nothing waits for you.'];
+}
+
+function part(heading: string, command: string, lines: readonly Line[]): Line[] {
+  return section(heading, lines.length > 0 ? [...lines, toned('dim', `  Next: ${command}`)] : []);
+}
