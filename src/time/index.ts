@@ -1,0 +1,17 @@
+export type * from './types.js';
+export { DAY, HOUR, MINUTE, SECOND } from './calendar.js';
+export { mergeIntervals, overlaps } from './intervals.js';
+export { DAILY_LIMIT, MAX_RULES, exceedsDailyLimit } from './recurrence/daily-limit.js';
+export { describeRule } from './recurrence/describe.js';
+export { extentOf } from './recurrence/extent.js';
+export { isEndless, occurrenceAt, occurrences, recurs } from './recurrence/occurrences.js';
+export { outlookObjection } from './recurrence/outlook.js';
+export { formatRule, parseRule } from './recurrence/rule-text.js';
+export { formatInstant, formatLength, formatTime, parseLength, parseTime } from './text.js';
+export { addDuration, dateNamedBy, firstSpan, inZone, timeLike, toInstant } from './times.js';
+export { customZone, isCustomZone, zoneName } from './zones/custom.js';
+export { guessZone } from './zones/guess.js';
+export { findZone } from './zones/names.js';
+export { observancesOf } from './zones/observances.js';
+export { wallAt } from './zones/offsets.js';
+export { UTC } from './zones/tzdb.js';

@@ -1,0 +1,153 @@
+import { DAY, WEEKDAYS, dateOf, dayOf, modulo } from '../calendar.js';
+import { sortedSet } from '../sorted.js';
+import { toInstant, zoneOf } from '../times.js';
+import type { Frequency, Rule, Time, Weekday, ZoneId } from '../types.js';
+import { wallAt } from '../zones/offsets.js';
+import { withDayOf } from './days.js';
+import { CLOCK_PARTS, UNITS, expandedTimes } from './pattern.js';
+
+const PERIODS: Readonly<Record<Frequency, string>> = {
+  SECONDLY: 'second',
+  MINUTELY: 'minute',
+  HOURLY: 'hour',
+  DAILY: 'day',
+  WEEKLY: 'week',
+  MONTHLY: 'month',
+  YEARLY: 'year',
+};
+const DAY_NAMES = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
+const MONTH_NAMES = 'January February March April May June July August September October November December'.split(' ');
+const PLACES = ['first', 'second', 'third', 'fourth', 'fifth'];
+const DAY_GROUPS: Readonly<Record<string, string>> = {
+  'FR,MO,TH,TU,WE': 'weekday',
+  'SA,SU': 'weekend day',
+  'FR,MO,SA,SU,TH,TU,WE': 'day',
+};
+const MOST_TIMES_LISTED = 6;
+
+function list(items: readonly (string | number)[], conjunction = 'and'): string {
+  return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
+}
+
+function ordinal(number: number): string {
+  const isTeen = Math.floor(number / 10) % 10 === 1;
+  return `${number}${(isTeen ? undefined : ['th', 'st', 'nd', 'rd'][number % 10]) ?? 'th'}`;
+}
+
+function place(number: number): string {
+  if (number < 0) return number === -1 ? 'last' : `${place(-number)}-to-last`;
+  return PLACES[number - 1] ?? ordinal(number);
+}
+
+/** Those that count from the end come last. */
+function places(numbers: readonly number[], name = ordinal): string {
+  const sorted = numbers.toSorted((a, b) => Number(a < 0) - Number(b < 0) || a - b);
+  return list(sorted.map((number) => (number < 0 ? place(number) : name(number))));
+}
+
+function dayName(weekday: Weekday): string {
+  return DAY_NAMES[WEEKDAYS.indexOf(weekday)] ?? weekday;
+}
+
+function monthNames({ byMonth = [] }: Rule): string {
+  return list(sortedSet(byMonth).map((month) => MONTH_NAMES[month - 1] ?? month));
+}
+
+function dayGroup({ byDay = [] }: Rule): string | undefined {
+  return DAY_GROUPS[
+    byDay
+      .map(({ weekday, nth }) => `${nth ?? ''}${weekday}`)
+      .sort()
+      .join()
+  ];
+}
+
+function weekdays({ byDay = [], weekStart = 'MO', frequency }: Rule, conjunction: string): string {
+  const rank = (weekday: Weekday): number => modulo(WEEKDAYS.indexOf(weekday) - WEEKDAYS.indexOf(weekStart), 7);
+  const names = byDay
+    .toSorted((a, b) => rank(a.weekday) - rank(b.weekday))
+    .map(({ weekday, nth }) => (nth && UNITS[frequency] === Infinity ? `the ${place(nth)} ` : '') + dayName(weekday));
+  return list(names, conjunction);
+}
+
+/** Whether BYSETPOS counts weekdays and nothing else, as in "the last weekday". */
+function picksWeekdays(rule: Rule): boolean {
+  const { bySetPos, byDay, byMonth = [], frequency } = rule;
+  const others = rule.byMonthDay ?? rule.byYearDay ?? rule.byWeekNo ?? rule.byHour ?? rule.byMinute ?? rule.bySecond;
+  const isOnePeriod = frequency === 'MONTHLY' || (frequency === 'YEARLY' && byMonth.length < 2);
+  return Boolean(bySetPos && byDay?.every(({ nth }) => !nth) && !others && isOnePeriod);
+}
+
+function daysPhrase(rule: Rule): string {
+  const { byDay, byMonthDay, byYearDay, bySetPos = [] } = rule;
+  const group = dayGroup(rule);
+  if (picksWeekdays(rule)) return `on the ${places(bySetPos, place)} ${group ?? weekdays(rule, 'or')}`;
+  const dates = [
+    byMonthDay && `the ${places(byMonthDay)}${byMonthDay.some((day) => day < 0) ? ' day' : ''}`,
+    byYearDay && `the ${places(byYearDay)} day of the year`,
+  ].filter(Boolean);
+  if (dates.length > 0)
+    return `on ${dates.join(' if it is ')}${byDay ? ` if it is a ${group ?? weekdays(rule, 'or')}` : ''}`;
+  if (!byDay) return '';
+  return group === 'weekday' ? 'on weekdays' : `on ${group === 'day' ? 'every day' : weekdays(rule, 'and')}`;
+}
+
+function datePhrases(rule: Rule): string[] {
+  const { byMonth, byMonthDay = [], byWeekNo, frequency } = rule;
+  const [day = 0] = byMonthDay;
+  const isYearly = frequency === 'YEARLY';
+  if (
+    isYearly &&
+    byMonth?.length === 1 &&
+    byMonthDay.length === 1 &&
+    day > 0 &&
+    !(rule.byDay ?? rule.byYearDay ?? byWeekNo)
+  ) {
+    return [`on ${day} ${monthNames(rule)}`];
+  }
+  const isDayOfMonth = byMonthDay.length > 0 ? !rule.byDay : picksWeekdays(rule) || rule.byDay?.every(({ nth }) => nth);
+  const everyMonth = isYearly && byMonthDay.length > 0 ? 'of any month' : '';
+  return [
+    daysPhrase(rule),
+    byWeekNo ? `in the ${places(byWeekNo)} week of the year` : '',
+    byMonth ? `${isYearly && isDayOfMonth && !byWeekNo ? 'of' : 'in'} ${monthNames(rule)}` : everyMonth,
+  ];
+}
+
+function timesPhrase(rule: Rule, start: Time): string {
+  const named = CLOCK_PARTS.filter(({ key }) => rule[key]?.length);
+  if (start.kind === 'date' || named.length === 0) return '';
+  const times = UNITS[rule.frequency] >= DAY ? expandedTimes(rule, start.wall) : [];
+  if (times.length > 0 && times.length <= MOST_TIMES_LISTED) {
+    return `at ${list(times.map((time) => new Date(time).toISOString().slice(11, 19).replace(/:00$/, '')))}`;
+  }
+  const parts = named.map(({ key }) => {
+    const values = sortedSet(rule[key] ?? []);
+    return `${key.slice(2).toLowerCase()}${values.length > 1 ? 's' : ''} ${list(values)}`;
+  });
+  return `at ${parts.join(', at ')}`;
+}
+
+function endPhrases({ count, until }: Rule, start: Time, local: ZoneId): string[] {
+  const phrases = count === undefined ? [] : [['once', 'twice'][count - 1] ?? `${count} times`];
+  if (!until) return phrases;
+  const wall = until.kind === 'zoned' ? wallAt(toInstant(until, local), zoneOf(start, local)) : until.wall;
+  const { year, month, day } = dateOf(dayOf(wall));
+  return [...phrases, `until ${day} ${MONTH_NAMES[month - 1]} ${year}`];
+}
+
+/** Such as "every 2 weeks on Monday and Wednesday, until 31 March 2031". */
+export function describeRule(written: Rule, start: Time, local: ZoneId): string {
+  const rule = withDayOf(dayOf(start.wall), written);
+  const { frequency, interval, bySetPos } = rule;
+  const period = PERIODS[frequency];
+  const isEveryWeekday = interval === 1 && (period === 'day' || period === 'week') && dayGroup(rule) === 'weekday';
+  const phrases = [
+    `every ${isEveryWeekday ? 'weekday' : interval === 1 ? period : `${interval} ${period}s`}`,
+    ...datePhrases(isEveryWeekday ? { ...rule, byDay: undefined } : rule),
+    timesPhrase(rule, start),
+  ];
+  const picks =
+    bySetPos && !picksWeekdays(rule) ? [`only the ${places(bySetPos, place)} of these in each ${period}`] : [];
+  return [phrases.filter(Boolean).join(' '), ...picks, ...endPhrases(rule, start, local)].join(', ');
+}

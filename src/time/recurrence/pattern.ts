@@ -1,0 +1,167 @@
+import {
+  DAY,
+  HOUR,
+  MINUTE,
+  SECOND,
+  dayOf,
+  firstDayOfMonth,
+  firstDayOfYear,
+  modulo,
+  monthOf,
+  yearOf,
+  type Day,
+} from '../calendar.js';
+import { sortedSet } from '../sorted.js';
+import type { Frequency, Rule, Wall } from '../types.js';
+import { dayFinder, firstDayOfWeekYear, startOfWeek, weekYearOf, withDayOf } from './days.js';
+
+/** Milliseconds after midnight, ascending. Days with the same times share the array, which is never empty. */
+export type Times = readonly number[];
+
+export interface DayTimes {
+  readonly day: Day;
+  readonly times: Times;
+}
+
+/**
+ * What a rule gives from one day through another, whatever its start, COUNT and UNTIL.
+ * It works in whole days, so that its cost depends on the range alone, even for FREQ=SECONDLY.
+ */
+export type Pattern = (first: Day, last: Day) => DayTimes[];
+
+/** Numbers the weeks, months or years. */
+interface Periods {
+  readonly indexOf: (day: Day) => number;
+  readonly firstDayOf: (index: number) => Day;
+}
+
+/** The length of one period, where it is always the same. */
+export const UNITS: Readonly<Record<Frequency, number>> = {
+  SECONDLY: SECOND,
+  MINUTELY: MINUTE,
+  HOURLY: HOUR,
+  DAILY: DAY,
+  WEEKLY: 7 * DAY,
+  MONTHLY: Infinity,
+  YEARLY: Infinity,
+};
+
+export const CLOCK_PARTS = [
+  { key: 'byHour', unit: HOUR, size: 24 },
+  { key: 'byMinute', unit: MINUTE, size: 60 },
+  { key: 'bySecond', unit: SECOND, size: 60 },
+] as const;
+
+const MIDNIGHT: Times = [0];
+
+/** Longer than the calendar, and short enough to keep sums of walls exact. */
+const LONGEST_STEP = 4_000_000 * DAY;
+
+export function stepOf(rule: Rule): number {
+  return Math.min(UNITS[rule.frequency] * rule.interval, LONGEST_STEP);
+}
+
+/** The times within a day, or within a shorter period, that BYHOUR, BYMINUTE and BYSECOND expand to. */
+export function expandedTimes(rule: Rule, start: Wall): Times {
+  let times = MIDNIGHT;
+  for (const { key, unit, size } of CLOCK_PARTS) {
+    if (unit >= UNITS[rule.frequency]) continue;
+    const named = rule[key]?.length ? rule[key] : [modulo(Math.floor(start / unit), size)];
+    const values = sortedSet(named.map((value) => Math.min(value, size - 1)));
+    const expanded: number[] = [];
+    for (const time of times) for (const value of values) expanded.push(time + value * unit);
+    times = expanded;
+  }
+  return times;
+}
+
+/** The indexes that BYSETPOS picks from a set of this size. */
+function picked(positions: readonly number[], size: number): readonly number[] {
+  const indexes = positions.map((position) => (position > 0 ? position - 1 : size + position));
+  return sortedSet(indexes.filter((index) => index >= 0 && index < size));
+}
+
+function pickFromDays(days: readonly Day[], times: Times, positions: readonly number[]): DayTimes[] {
+  const found: { day: Day; times: number[] }[] = [];
+  for (const index of picked(positions, days.length * times.length)) {
+    const day = days[Math.floor(index / times.length)] ?? 0;
+    if (found.at(-1)?.day !== day) found.push({ day, times: [] });
+    found.at(-1)?.times.push(times[index % times.length] ?? 0);
+  }
+  return found;
+}
+
+function periodsOf(rule: Rule): Periods {
+  if (rule.frequency === 'MONTHLY') return { indexOf: monthOf, firstDayOf: firstDayOfMonth };
+  if (rule.frequency === 'WEEKLY') {
+    const origin = startOfWeek(0, rule);
+    return { indexOf: (day) => Math.floor((day - origin) / 7), firstDayOf: (index) => origin + index * 7 };
+  }
+  if (!rule.byWeekNo?.length) return { indexOf: yearOf, firstDayOf: firstDayOfYear };
+  // A week that spans New Year belongs whole to the year that numbers it, also for INTERVAL and BYSETPOS.
+  return { indexOf: (day) => weekYearOf(day, rule), firstDayOf: (year) => firstDayOfWeekYear(year, rule) };
+}
+
+/** WEEKLY, MONTHLY and YEARLY: each period is a set of days. */
+function longPattern(rule: Rule, start: Wall): Pattern {
+  const { indexOf, firstDayOf } = periodsOf(rule);
+  const findDays = dayFinder(withDayOf(dayOf(start), rule));
+  const times = expandedTimes(rule, start);
+  const origin = indexOf(dayOf(start));
+  return (first, last) => {
+    const found: DayTimes[] = [];
+    const firstIndex = origin + Math.ceil((indexOf(first) - origin) / rule.interval) * rule.interval;
+    for (let index = firstIndex, lastIndex = indexOf(last); index <= lastIndex; index += rule.interval) {
+      const [from, end] = [firstDayOf(index), firstDayOf(index + 1)];
+      if (rule.bySetPos?.length) {
+        const chosen = pickFromDays(findDays(from, end), times, rule.bySetPos);
+        found.push(...chosen.filter(({ day }) => day >= first && day <= last));
+      } else {
+        for (const day of findDays(Math.max(from, first), Math.min(end, last + 1))) found.push({ day, times });
+      }
+    }
+    return found;
+  };
+}
+
+/** The times of a day whose first period starts at `phase`. */
+function timesFrom(phase: number, rule: Rule, inPeriod: Times): Times {
+  const limits = CLOCK_PARTS.filter(({ key, unit }) => unit >= UNITS[rule.frequency] && rule[key]?.length);
+  const times: number[] = [];
+  for (let period = phase, step = stepOf(rule); period < DAY; period += step) {
+    if (limits.every(({ key, unit, size }) => rule[key]?.includes(Math.floor(period / unit) % size))) {
+      for (const time of inPeriod) times.push(period + time);
+    }
+  }
+  return times;
+}
+
+/** DAILY and shorter: each day is a set of periods. */
+function shortPattern(rule: Rule, start: Wall): Pattern {
+  const findDays = dayFinder(rule);
+  const expanded = expandedTimes(rule, start);
+  const inPeriod = rule.bySetPos?.length
+    ? picked(rule.bySetPos, expanded.length).map((index) => expanded[index] ?? 0)
+    : expanded;
+  const origin = start - modulo(start, UNITS[rule.frequency]);
+  const step = stepOf(rule);
+  const byPhase = new Map<number, Times>();
+  return (first, last) => {
+    const found: DayTimes[] = [];
+    for (const day of findDays(first, last + 1)) {
+      const phase = modulo(origin - day * DAY, step);
+      if (phase >= DAY) continue;
+      let times = byPhase.get(phase);
+      if (!times) byPhase.set(phase, (times = timesFrom(phase, rule, inPeriod)));
+      if (times.length > 0) found.push({ day, times });
+    }
+    return found;
+  };
+}
+
+/** An all-day series ignores BYHOUR and finer (RFC 5545 3.3.10), and has each day at most once. */
+export function patternOf(rule: Rule, start: Wall, isAllDay: boolean): Pattern {
+  if (!isAllDay) return UNITS[rule.frequency] > DAY ? longPattern(rule, start) : shortPattern(rule, start);
+  const pattern = patternOf({ ...rule, byHour: undefined, byMinute: undefined, bySecond: undefined }, start, false);
+  return (first, last) => pattern(first, last).map(({ day }) => ({ day, times: MIDNIGHT }));
+}

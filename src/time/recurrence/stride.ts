@@ -1,0 +1,45 @@
+import { DAY, WEEKDAYS, dayOf, modulo, weekdayOf } from '../calendar.js';
+import { countUpTo, sortedSet } from '../sorted.js';
+import type { Rule, Time, Wall } from '../types.js';
+import { startOfWeek } from './days.js';
+import { UNITS, stepOf } from './pattern.js';
+
+/**
+ * The common rules, whose times are `origin + n * step + offset`: every n seconds to weeks, on some weekdays.
+ * Numbering these times makes both a jump to any window and COUNT a matter of arithmetic.
+ */
+export interface Stride {
+  readonly origin: Wall;
+  readonly step: number;
+  readonly offsets: readonly number[];
+}
+
+const NO_OFFSET = [0];
+
+export function strideOf(rule: Rule, start: Time): Stride | null {
+  const { frequency, byDay } = rule;
+  const unit = UNITS[frequency];
+  if (rule.byMonth ?? rule.byMonthDay ?? rule.byYearDay ?? rule.byWeekNo ?? rule.bySetPos) return null;
+  if (rule.byHour ?? rule.byMinute ?? rule.bySecond) return null;
+  if (unit === Infinity || (start.kind === 'date' && unit < DAY)) return null;
+  if (!byDay?.length) return { origin: start.wall, step: stepOf(rule), offsets: NO_OFFSET };
+  if (frequency !== 'WEEKLY' && (frequency !== 'DAILY' || rule.interval !== 1)) return null;
+  const day = dayOf(start.wall);
+  const firstDay = startOfWeek(day, rule);
+  return {
+    origin: start.wall - (day - firstDay) * DAY,
+    step: frequency === 'WEEKLY' ? stepOf(rule) : UNITS.WEEKLY,
+    offsets: sortedSet(byDay.map(({ weekday }) => modulo(WEEKDAYS.indexOf(weekday) - weekdayOf(firstDay), 7) * DAY)),
+  };
+}
+
+/** The number of the first time that is later than `wall`. */
+export function indexAfter({ origin, step, offsets }: Stride, wall: Wall): number {
+  const steps = Math.floor((wall - origin) / step);
+  return steps * offsets.length + countUpTo(offsets, wall - origin - steps * step);
+}
+
+export function wallOfIndex({ origin, step, offsets }: Stride, index: number): Wall {
+  const steps = Math.floor(index / offsets.length);
+  return origin + steps * step + (offsets[index - steps * offsets.length] ?? 0);
+}

@@ -1,0 +1,64 @@
+import { DAY, midnightOf } from './calendar.js';
+import type { Duration, Instant, Period, Span, Time, ZoneId } from './types.js';
+import { instantAt, wallAt } from './zones/offsets.js';
+import { UTC } from './zones/tzdb.js';
+
+export function zoneOf(time: Time, local: ZoneId): ZoneId {
+  return time.kind === 'zoned' ? time.zone : local;
+}
+
+export function toInstant(time: Time, local: ZoneId): Instant {
+  return instantAt(time.wall, zoneOf(time, local));
+}
+
+/** In UTC if the zone cannot say it: a reading that a clock shows twice means the first (RFC 5545 3.3.5). */
+export function inZone(instant: Instant, zone: ZoneId): Time & { kind: 'zoned' } {
+  const wall = wallAt(instant, zone);
+  if (instantAt(wall, zone) === instant) return { kind: 'zoned', wall, zone };
+  return { kind: 'zoned', wall: instant, zone: UTC };
+}
+
+/** The instant, written with the model's kind and zone. */
+export function timeLike(model: Time, instant: Instant, local: ZoneId): Time {
+  if (model.kind === 'zoned') return inZone(instant, model.zone);
+  const wall = wallAt(instant, local);
+  return { kind: model.kind, wall: model.kind === 'date' ? midnightOf(wall) : wall };
+}
+
+export function withWall(model: Time, wall: number): Time {
+  return model.kind === 'zoned' ? { kind: 'zoned', wall, zone: model.zone } : { kind: model.kind, wall };
+}
+
+/** A date stays a date while whole days are added (PT24H too), and becomes a floating time otherwise. */
+export function addDuration(time: Time, { days, milliseconds }: Duration, local: ZoneId): Time {
+  const wall = time.wall + days * DAY;
+  if (milliseconds === 0) return withWall(time, wall);
+  if (time.kind === 'date') return { kind: milliseconds % DAY === 0 ? 'date' : 'floating', wall: wall + milliseconds };
+  return timeLike(time, instantAt(wall, zoneOf(time, local)) + milliseconds, local);
+}
+
+/** A floating time beside a zoned one is in that zone: senders forget the TZID on all but DTSTART. */
+export function besides(model: Time, time: Time): Time {
+  return model.kind === 'zoned' && time.kind === 'floating' ? withWall(model, time.wall) : time;
+}
+
+/** The date that a time stands for in an all-day series. Exchange writes midnight of its own zone, or of UTC. */
+export function dateNamedBy(time: Time, local: ZoneId): Time {
+  const isInstant = time.kind === 'zoned' && time.zone === UTC && time.wall !== midnightOf(time.wall);
+  return { kind: 'date', wall: midnightOf(isInstant ? wallAt(time.wall, local) : time.wall) };
+}
+
+/** Never ends before it starts. Without an end, a date lasts one day and a time has no length. */
+export function firstSpan(period: Period, local: ZoneId): Span {
+  const startTime = period.start;
+  const start = toInstant(startTime, local);
+  const written = period.end ?? (period.duration && addDuration(startTime, period.duration, local));
+  if (written) {
+    const endTime = besides(startTime, written);
+    const end = toInstant(endTime, local);
+    if (end > start) return { start, end, startTime, endTime };
+  }
+  if (startTime.kind !== 'date') return { start, end: start, startTime, endTime: startTime };
+  const endTime = withWall(startTime, startTime.wall + DAY);
+  return { start, end: toInstant(endTime, local), startTime, endTime };
+}

@@ -1,0 +1,106 @@
+import { createRequire } from 'node:module';
+import { DAY, MINUTE, firstDayOfMonth } from '../calendar.js';
+import type { ZoneId } from '../types.js';
+import { customZone } from './custom.js';
+import { findZone } from './names.js';
+import { offsetAt } from './offsets.js';
+import { PLACES, SEASONAL_ZONES } from './places.js';
+import { UTC, ianaNames } from './tzdb.js';
+
+interface WindowsZones {
+  supplemental: {
+    windowsZones: { mapTimezones: { mapZone: { _other: string; _type: string; _territory: string } }[] };
+  };
+}
+
+const LONGEST_NAME = 200;
+const MOST_WORDS_IN_PLACE = 4;
+const OFFSET = /(?:^|\b(?:GMT|UTC) ?)([+-]) ?(\d\d?)(?:[:.]?([0-5]\d))?(?!\d)/gi;
+const BARE_GMT = /^\((GMT|UTC)\)/i;
+const SEASON = / (standard|daylight|summer)( time)?( \d+)?$| time$/;
+
+/** Windows keeps its display names for years after a country has changed its offset. */
+const SAMPLE_YEARS = [2030, 2025, 2020, 2015, 2012, 2005];
+
+let windowsIds: Map<string, string> | undefined;
+let places: Map<string, string> | undefined;
+
+function plain(text: string): string {
+  const unaccented = text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+  return unaccented.replace(/[^\p{L}\p{N}+]+/gu, ' ').trim();
+}
+
+/** Lotus Notes writes the Windows id without "Standard Time", and Outlook numbers its copies. */
+function idKey(name: string): string {
+  return plain(name).replace(SEASON, '');
+}
+
+function readWindowsIds(): Map<string, string> {
+  const data = createRequire(import.meta.url)('cldr-core/supplemental/windowsZones.json') as WindowsZones;
+  const rows = data.supplemental.windowsZones.mapTimezones.map(({ mapZone }) => mapZone);
+  return new Map(rows.filter((row) => row._territory === '001').map((row) => [idKey(row._other), row._type]));
+}
+
+function readPlaces(): Map<string, string> {
+  const cities = ianaNames().filter((zone) => /^(?!Etc\/|US\/|Canada\/|Brazil\/|Mexico\/|Chile\/).+\//.test(zone));
+  return new Map([
+    ...cities.map((zone) => [plain(zone.slice(zone.lastIndexOf('/'))), zone] as const),
+    ...Object.entries(PLACES).flatMap(([zone, words]) => words.split('|').map((word) => [plain(word), zone] as const)),
+  ]);
+}
+
+/** In the order of the text, and the longest name first. Beside an offset, a Windows id may be part of the text. */
+function zonesNamedIn(text: string, hasOffset: boolean): ZoneId[] {
+  const words = plain(text).split(' ');
+  const phrases = words.flatMap((_, first) =>
+    Array.from({ length: MOST_WORDS_IN_PLACE }, (_, less) =>
+      words.slice(first, first + MOST_WORDS_IN_PLACE - less).join(' '),
+    ),
+  );
+  const cities = phrases.map((phrase) => (places ??= readPlaces()).get(phrase));
+  const regions = hasOffset ? phrases.map((phrase) => windowsIds?.get(phrase)) : [];
+  return [...new Set([...cities, ...regions])].filter((zone) => zone !== undefined);
+}
+
+function standardMinutes(zone: ZoneId, year: number): number {
+  return Math.min(...[0, 6].map((month) => offsetAt(firstDayOfMonth(year * 12 + month) * DAY, zone))) / MINUTE;
+}
+
+function fixedZone(name: string, minutes: number): ZoneId | null {
+  if (minutes < -12 * 60 || minutes > 14 * 60) return null;
+  if (minutes === 0) return UTC;
+  // The tz database keeps POSIX's sign, which is the reverse of everyone else's.
+  if (minutes % 60 === 0) return `Etc/GMT${minutes > 0 ? '-' : '+'}${Math.abs(minutes) / 60}`;
+  return customZone(name, [{ daylight: false, start: 0, offsetFrom: minutes * MINUTE, offsetTo: minutes * MINUTE }]);
+}
+
+function zoneWithOffset(name: string, minutes: number, hasDaylight: boolean): ZoneId | null {
+  const words = name
+    .replace(OFFSET, ' ')
+    .replace(BARE_GMT, '')
+    .replace(/standard|daylight/gi, '');
+  const named = zonesNamedIn(words, true);
+  for (const year of SAMPLE_YEARS) {
+    const zone = named.find((candidate) => standardMinutes(candidate, year) === minutes);
+    if (zone !== undefined) return zone;
+  }
+  const isPlace = /\p{L}/u.test(words);
+  return (isPlace || hasDaylight ? SEASONAL_ZONES[minutes] : undefined) ?? fixedZone(name, minutes);
+}
+
+/** The zone that a TZID without a VTIMEZONE most likely means: a Windows id, a display name or an offset. */
+export function guessZone(name: string): ZoneId | null {
+  if (name.length > LONGEST_NAME) return null;
+  const written = name.replaceAll('−', '-').replace(/["\\]/g, '').trim();
+  const known =
+    findZone(written) ??
+    (/^(GMT|UTC) ?[+-]/i.test(written) ? undefined : (windowsIds ??= readWindowsIds()).get(idKey(written)));
+  if (known !== undefined) return findZone(known);
+  windowsIds ??= readWindowsIds();
+  const offsets = [...written.matchAll(OFFSET)].map(
+    ([, sign, hours, minutes = '0']) => (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)),
+  );
+  if (BARE_GMT.test(written)) offsets.push(0);
+  if (offsets.length === 0) return zonesNamedIn(written, false)[0] ?? null;
+  return zoneWithOffset(written, Math.min(...offsets), new Set(offsets).size > 1);
+}

@@ -1,0 +1,115 @@
+import { DAY, LAST_WALL, dayOf, firstDayOfYear, yearOf } from '../calendar.js';
+import { lastWallByCount } from '../recurrence/count.js';
+import { patternOf } from '../recurrence/pattern.js';
+import { countUpTo } from '../sorted.js';
+import type { Instant, Observance, Rule, Wall } from '../types.js';
+import { UTC, type Stretch } from './tzdb.js';
+
+/** The moment at which an observance takes effect. */
+interface Onset {
+  readonly at: Instant;
+  readonly observance: Observance;
+}
+
+interface OnsetRule {
+  readonly first: Instant;
+  readonly last: Instant;
+  readonly between: (from: Instant, to: Instant) => Onset[];
+}
+
+/** The longest history of a real zone has well under a hundred rules. The latest ones are followed. */
+const MAX_RULES = 200;
+
+/** Any yearly date falls on each weekday within this time, so a rule that is silent for longer is over. */
+const LONGEST_SILENCE = 40 * 366 * DAY;
+const YEAR = 366 * DAY;
+
+/** If both start at one moment, standard time comes last and so wins. */
+function byTime(a: Onset, b: Onset): number {
+  return a.at - b.at || Number(b.observance.daylight) - Number(a.observance.daylight);
+}
+
+function lastWallByUntil({ until }: Rule, offsetFrom: number): Wall {
+  if (!until) return LAST_WALL;
+  if (until.kind === 'date') return until.wall + DAY - 1;
+  // UNTIL should be the last onset in UTC, but some senders put a Z behind the local time.
+  return until.kind === 'zoned' && until.zone === UTC ? until.wall + Math.max(offsetFrom, 0) : until.wall;
+}
+
+function onsetRule(observance: Observance, written: Rule): OnsetRule {
+  const { start, offsetFrom } = observance;
+  // A clock changes at most once a day, whatever the rule says.
+  const rule = {
+    ...written,
+    byHour: written.byHour?.slice(0, 1),
+    byMinute: written.byMinute?.slice(0, 1),
+    bySecond: undefined,
+  };
+  const pattern = patternOf(rule, start, false);
+  const byCount =
+    rule.count === undefined ? Infinity : lastWallByCount(start, rule.count - 1)(pattern, start + 15 * LONGEST_SILENCE);
+  const first = start - offsetFrom;
+  const last = Math.min(lastWallByUntil(rule, offsetFrom), byCount) - offsetFrom;
+  const between = (from: Instant, to: Instant): Onset[] => {
+    const [low, high] = [Math.max(from, first), Math.min(to, last)];
+    if (low > high) return [];
+    return pattern(dayOf(low + offsetFrom), dayOf(high + offsetFrom))
+      .map(({ day, times }) => ({ at: day * DAY + (times[0] ?? 0) - offsetFrom, observance }))
+      .filter(({ at }) => at >= low && at <= high);
+  };
+  return { first, last, between };
+}
+
+function lastOnsetBefore(rule: OnsetRule, instant: Instant): Onset[] {
+  const to = Math.min(instant - 1, rule.last);
+  const recent = rule.between(to - YEAR, to);
+  return (recent.length > 0 ? recent : rule.between(to - LONGEST_SILENCE, to)).slice(-1);
+}
+
+/** Outlook starts both observances on 1 January 1601: beside a rule, DTSTART only says from when the rule holds. */
+function listedOnsets(observance: Observance, ruled: readonly Onset[]): Onset[] {
+  const firstOnset = ruled.toSorted(byTime)[0] ?? { at: observance.start - observance.offsetFrom, observance };
+  return [firstOnset, ...(observance.dates ?? []).map((date) => ({ at: date - observance.offsetFrom, observance }))];
+}
+
+/** Finds the offset that a VTIMEZONE gives to an instant. Each year is worked out when it is first asked for. */
+export function stretchesOf(observances: readonly Observance[]): (instant: Instant) => Stretch {
+  const rules: OnsetRule[] = [];
+  const listed = observances
+    .toSorted((a, b) => b.start - a.start)
+    .flatMap((observance) => {
+      const own = (observance.rules ?? [])
+        .slice(0, MAX_RULES - rules.length)
+        .map((rule) => onsetRule(observance, rule));
+      rules.push(...own);
+      return listedOnsets(
+        observance,
+        own.flatMap((rule) => rule.between(rule.first, rule.first + YEAR)),
+      );
+    })
+    .sort(byTime);
+  const listedAt = listed.map(({ at }) => at);
+  const years = new Map<number, { changes: Instant[]; offsets: number[] }>();
+
+  function changesIn(start: Instant, end: Instant): { changes: Instant[]; offsets: number[] } {
+    const onsets = [
+      ...listed.slice(Math.max(countUpTo(listedAt, start) - 1, 0), countUpTo(listedAt, end)),
+      ...rules.flatMap((rule) => [...lastOnsetBefore(rule, start), ...rule.between(start, end)]),
+    ].sort(byTime);
+    const offsets = [listed[0]?.observance.offsetFrom ?? 0, ...onsets.map(({ observance }) => observance.offsetTo)];
+    return { changes: onsets.map(({ at }) => at), offsets };
+  }
+
+  return (instant) => {
+    const year = yearOf(dayOf(instant));
+    const [start, end] = [firstDayOfYear(year) * DAY, firstDayOfYear(year + 1) * DAY];
+    let known = years.get(year);
+    if (!known) years.set(year, (known = changesIn(start, end)));
+    const index = countUpTo(known.changes, instant);
+    return {
+      start: Math.max(known.changes[index - 1] ?? start, start),
+      end: Math.min(known.changes[index] ?? end, end),
+      offset: known.offsets[index] ?? 0,
+    };
+  };
+}
