@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Kysely } from 'kysely';
+import type { Queries, Session } from './database.js';
+import type { Row } from './engines/engine.js';
+import { StoreError } from './errors.js';
+import { sql } from './kysely.js';
+import type { Schema } from './schema.js';
+
+/** The version is the target's own, and leases belong to running processes. */
+type Table = Exclude<keyof Schema, 'rsvpd_schema' | 'pollers' | 'leases'>;
+
+const PRIMARY_KEYS: { readonly [T in Table]: readonly (keyof Schema[T] & string)[] } = {
+  revisions: ['account'],
+  entries: ['account', 'uid_key'],
+  activity: ['id'],
+  outbox: ['id'],
+  outbox_bodies: ['id'],
+  latest_mails: ['account', 'uid_key', 'recipient_key'],
+  pauses: ['account'],
+  state: ['account', 'name_key'],
+  idempotency: ['account', 'request_key'],
+};
+const TABLES = Object.keys(PRIMARY_KEYS) as Table[];
+
+/** Few, because a row may hold a whole mail. */
+const PAGE_ROWS = 100;
+
+function untyped(db: Queries): Kysely<Record<string, Row>> {
+  return db as unknown as Kysely<Record<string, Row>>;
+}
+
+function pageAfter(db: Queries, table: Table, last: Row | undefined): Promise<Row[]> {
+  const key: readonly string[] = PRIMARY_KEYS[table];
+  const columns = sql.join(key.map((column) => sql.ref(column)));
+  const query = untyped(db).selectFrom(table).selectAll().orderBy(columns).limit(PAGE_ROWS);
+  if (!last) return query.execute();
+  return query.where(sql<boolean>`(${columns}) > (${sql.join(key.map((column) => last[column]))})`).execute();
+}
+
+/** Copies page by page, and reads each page back. */
+async function copyTable(source: Queries, target: Queries, table: Table): Promise<number> {
+  let last: Row | undefined;
+  for (let count = 0; ;) {
+    const rows = await pageAfter(source, table, last);
+    if (rows.length > 0) await untyped(target).insertInto(table).values(rows).execute();
+    if (!isDeepStrictEqual(await pageAfter(target, table, last), rows)) {
+      throw new StoreError(`The copy of the table ${table} differs from the original. Nothing was moved.`);
+    }
+    if (rows.length === 0) return count;
+    count += rows.length;
+    last = rows.at(-1);
+  }
+}
+
+/** SQLite's counters also know the ids of rows that were pruned. */
+async function moveSequencesOn(source: Queries, target: Queries): Promise<void> {
+  const { rows } = await sql<{ name: string; seq: number }>`select name, seq from sqlite_sequence`.execute(source);
+  for (const { name, seq } of rows.filter((row) => row.seq > 0)) {
+    await sql`select setval(pg_get_serial_sequence(${name}, 'id'), ${seq})`.execute(target);
+  }
+}
+
+/** Copies a SQLite store into an empty one on PostgreSQL, all or nothing, and returns the rows of each table. */
+export function copyStore(from: Session, to: Session, targetName: string): Promise<Record<string, number>> {
+  return from.atomically('copy', ({ db: source }) =>
+    to.atomically('copy', async ({ db: target }) => {
+      await sql`lock table ${sql.join(TABLES.map((table) => sql.table(table)))} in exclusive mode`.execute(target);
+      for (const table of TABLES) {
+        const [row] = await pageAfter(target, table, undefined);
+        if (row) throw new StoreError(`The store ${targetName} is not empty: its table ${table} has rows.`);
+      }
+      const counts: Record<string, number> = {};
+      for (const table of TABLES) counts[table] = await copyTable(source, target, table);
+      await moveSequencesOn(source, target);
+      return counts;
+    }),
+  );
+}

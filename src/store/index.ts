@@ -1,0 +1,8 @@
+export { StoreError } from './errors.js';
+export type { Leases, Poller } from './leases.js';
+export { isPostgresUrl, openStore, type Store, type Tables } from './store.js';
+export type { Claim, Postponement, Reach } from './tables/claims.js';
+export type { Tally } from './tables/departures.js';
+export { laneNameOf, MAIL_LANE, recipientKeyOf } from './tables/outbox-rows.js';
+export { createTurns } from './turns.js';
+export type * from './types.js';

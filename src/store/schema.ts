@@ -1,0 +1,82 @@
+import type { Generated } from 'kysely';
+import type { Channel, DeliveryState, Outcome } from './types.js';
+
+/* A column named `…_key` holds `keyOf` its text. Times are milliseconds since 1970. */
+
+type Flag = 0 | 1;
+
+export interface EntriesTable {
+  account: string;
+  uid_key: string;
+  revision: number;
+  /** Names this very content. A revision would not do: after a rollback its number is given out again. */
+  version: string;
+  size_class: number | null;
+  starts_at: number | null;
+  ends_at: number | null;
+  waiting: Flag;
+  body: string;
+}
+
+export interface ActivityTable {
+  id: Generated<number>;
+  account: string;
+  at: number;
+  source: string;
+  sender: string | null;
+  uid: string | null;
+  uid_key: string | null;
+  method: string | null;
+  summary: string | null;
+  outcome: Outcome;
+  reason: string | null;
+  answer: string | null;
+  warnings: string;
+  fingerprint_key: string | null;
+  pending: string | null;
+  raw: Buffer | null;
+}
+
+export interface OutboxTable {
+  id: Generated<number>;
+  account: string;
+  channel: Channel;
+  /** Rows of one lane go to the same server. */
+  lane: string;
+  uid: string | null;
+  uid_key: string | null;
+  method: string;
+  sender: string;
+  recipient: string;
+  recipient_key: string;
+  message_id: string;
+  stamp: number | null;
+  automatic: Flag;
+  created_at: number;
+  state: DeliveryState;
+  attempts: Generated<number>;
+  error: string | null;
+  /** When the row is to be sent or filed next. A claim moves this to its own end, so a dead sender's rows fall due. */
+  due_at: Generated<number>;
+  claim: string | null;
+  failing_since: number | null;
+  /** When the mail left, for rates and caps; while it is claimed, the end of the claim. */
+  left_at: number | null;
+  unfiled: Generated<Flag>;
+}
+
+export interface Schema {
+  rsvpd_schema: { version: number };
+  revisions: { account: string; revision: number };
+  entries: EntriesTable;
+  activity: ActivityTable;
+  outbox: OutboxTable;
+  /** Apart from `outbox`, so that a change of state does not write the mail again. */
+  outbox_bodies: { id: number; body: Buffer };
+  latest_mails: { account: string; uid_key: string; recipient_key: string; recipient: string; outbox_id: number };
+  pauses: { account: string; reason: string; ends_at: number };
+  state: { account: string; name_key: string; value: string };
+  idempotency: { account: string; request_key: string; fingerprint: string; result: string; at: number };
+  pollers: { id: string; team: string; joined_at: number; expires_at: number };
+  leases: { account: string; holder: string };
+}

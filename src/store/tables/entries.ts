@@ -1,0 +1,160 @@
+import { randomBytes } from 'node:crypto';
+import type { SelectQueryBuilder } from 'kysely';
+import type { Entry } from '../../itip/index.js';
+import type { Instant, Interval } from '../../time/index.js';
+import type { Cache } from '../cache.js';
+import { inChunks, type Queries, type Session } from '../database.js';
+import { sql } from '../kysely.js';
+import type { EntriesTable, Schema } from '../schema.js';
+import { KEY_PREFIX_LENGTH, keyOf } from '../text.js';
+import type { EntryRecord } from '../types.js';
+import { findOverlapping, sizeClassOf, type EntryVersion } from './extents.js';
+
+const PAGE_ROWS = 500;
+const LAST_CHARACTER = '\u{10ffff}';
+
+const VERSION_PREFIX = randomBytes(9).toString('base64url');
+let versionsGiven = 0;
+
+/** An account's calendar. While an entry is unchanged and in the cache, every read gives the very same object. */
+export class Entries {
+  constructor(
+    private readonly session: Session,
+    private readonly account: string,
+    private readonly cache: Cache<Entry>,
+  ) {}
+
+  async get(uids: readonly string[]): Promise<Map<string, Entry>> {
+    const versions = await inChunks(uids.map(keyOf), (keys) => this.versions().where('uid_key', 'in', keys).execute());
+    return new Map((await this.load(versions)).map((entry) => [entry.uid, entry]));
+  }
+
+  async put(records: readonly EntryRecord[]): Promise<void> {
+    if (records.length === 0) return;
+    const lastOfEachUid = [...new Map(records.map((record) => [record.entry.uid, record])).values()];
+    await this.session.atomically(this.account, async ({ db }) => {
+      const revision = await this.nextRevision(db);
+      await inChunks(lastOfEachUid, (chunk) =>
+        db
+          .insertInto('entries')
+          .values(chunk.map((record) => this.rowOf(record, revision)))
+          .onConflict((conflict) =>
+            conflict.columns(['account', 'uid_key']).doUpdateSet(({ ref }) => ({
+              revision: ref('excluded.revision'),
+              version: ref('excluded.version'),
+              size_class: ref('excluded.size_class'),
+              starts_at: ref('excluded.starts_at'),
+              ends_at: ref('excluded.ends_at'),
+              waiting: ref('excluded.waiting'),
+              body: ref('excluded.body'),
+            })),
+          )
+          .execute(),
+      );
+    });
+  }
+
+  async remove(uids: readonly string[]): Promise<void> {
+    if (uids.length === 0) return;
+    await this.session.atomically(this.account, async ({ db }) => {
+      await this.nextRevision(db);
+      await inChunks(uids.map(keyOf), (keys) =>
+        db.deleteFrom('entries').where('account', '=', this.account).where('uid_key', 'in', keys).execute(),
+      );
+    });
+  }
+
+  /** Every entry whose extent overlaps one of the sorted intervals, and perhaps some neighbours. */
+  async overlapping(intervals: readonly Interval[]): Promise<Entry[]> {
+    return this.load(await findOverlapping(this.session.db, this.account, intervals));
+  }
+
+  async *all(): AsyncIterable<Entry> {
+    const firstPage = this.versions().select('body').orderBy('uid_key').limit(PAGE_ROWS);
+    let rows = await firstPage.execute();
+    for (let last = rows.at(-1); last; last = rows.at(-1)) {
+      // One pass over everything must not push out of the cache what is in daily use.
+      for (const { version, body } of rows) yield this.cache.get(version) ?? (JSON.parse(body) as Entry);
+      rows = await firstPage.where('uid_key', '>', last.uid_key).execute();
+    }
+  }
+
+  async uidsStartingWith(prefix: string, limit: number): Promise<string[]> {
+    const head = prefix.slice(0, KEY_PREFIX_LENGTH).replace(/[\ud800-\udbff]$/, '');
+    const versions = await this.versions()
+      .where('uid_key', '>=', head)
+      .where('uid_key', '<', head + LAST_CHARACTER)
+      .orderBy('uid_key')
+      .$if(head === prefix, (query) => query.limit(limit))
+      .execute();
+    const uids = (await this.load(versions)).map(({ uid }) => uid);
+    return uids.filter((uid) => uid.startsWith(prefix)).slice(0, limit);
+  }
+
+  /** The entries that wait for the owner and are not over. */
+  async waiting(endsAfter: Instant): Promise<Entry[]> {
+    const query = this.versions()
+      .where('waiting', '=', sql.lit(1))
+      .where((eb) => eb('ends_at', 'is', null).or('ends_at', '>', endsAfter));
+    return this.load(await query.execute());
+  }
+
+  async isEmpty(): Promise<boolean> {
+    return (await this.versions().limit(1).execute()).length === 0;
+  }
+
+  /** Grows with every `put` and `remove`. */
+  async revision(): Promise<number> {
+    const query = this.session.db.selectFrom('revisions').select('revision').where('account', '=', this.account);
+    return (await query.executeTakeFirst())?.revision ?? 0;
+  }
+
+  async changedSince(revision: number): Promise<Entry[]> {
+    return this.load(await this.versions().where('revision', '>', revision).orderBy('revision').execute());
+  }
+
+  private versions(): SelectQueryBuilder<Schema, 'entries', EntryVersion> {
+    return this.session.db.selectFrom('entries').select(['uid_key', 'version']).where('account', '=', this.account);
+  }
+
+  /** The entries in the same order, each once. Only those that the cache lacks are read. */
+  private async load(versions: readonly EntryVersion[]): Promise<Entry[]> {
+    const entries = new Map(versions.map(({ uid_key, version }) => [uid_key, this.cache.get(version)]));
+    const missing = [...entries.keys()].filter((key) => !entries.get(key));
+    const rows = await inChunks(missing, (keys) =>
+      this.versions().select('body').where('uid_key', 'in', keys).execute(),
+    );
+    for (const { uid_key, version, body } of rows) {
+      const entry = JSON.parse(body) as Entry;
+      this.cache.set(version, entry, body.length);
+      entries.set(uid_key, entry);
+    }
+    return [...entries.values()].filter((entry) => entry !== undefined);
+  }
+
+  private rowOf({ entry, extent, waiting }: EntryRecord, revision: number): EntriesTable {
+    const [version, body] = [VERSION_PREFIX + (versionsGiven++).toString(36), JSON.stringify(entry)];
+    this.cache.set(version, entry, body.length);
+    return {
+      account: this.account,
+      uid_key: keyOf(entry.uid),
+      revision,
+      version,
+      size_class: extent && sizeClassOf(extent),
+      starts_at: extent && extent.start,
+      ends_at: extent && extent.end,
+      waiting: waiting ? 1 : 0,
+      body,
+    };
+  }
+
+  private async nextRevision(db: Queries): Promise<number> {
+    const { revision } = await db
+      .insertInto('revisions')
+      .values({ account: this.account, revision: 1 })
+      .onConflict((conflict) => conflict.column('account').doUpdateSet({ revision: sql`revisions.revision + 1` }))
+      .returning('revision')
+      .executeTakeFirstOrThrow();
+    return revision;
+  }
+}

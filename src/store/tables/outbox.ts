@@ -1,0 +1,161 @@
+import type { Selectable, SelectQueryBuilder } from 'kysely';
+import type { Instant } from '../../time/index.js';
+import { inChunks, sortedIds, type Queries, type Session } from '../database.js';
+import { sql } from '../kysely.js';
+import type { OutboxTable, Schema } from '../schema.js';
+import { keyOf } from '../text.js';
+import type { DeliveryState, NewOutboxRow, OutboxFilter, OutboxRow } from '../types.js';
+import { QUEUED, recipientKeyOf, toOutboxRow, toStored } from './outbox-rows.js';
+
+export interface OutboxSummary {
+  readonly queued: number;
+  readonly failed: number;
+  readonly oldestQueuedAt: Instant | null;
+}
+
+type NumberedRow = NewOutboxRow & { readonly id: number };
+
+/** An account's outgoing mails and webhook calls, each with its finished bytes. */
+export class Outbox {
+  constructor(
+    private readonly session: Session,
+    private readonly account: string,
+  ) {}
+
+  async add(rows: readonly NewOutboxRow[]): Promise<number[]> {
+    if (rows.length === 0) return [];
+    return this.session.atomically(this.account, ({ db }) =>
+      inChunks(rows, async (chunk) => {
+        const stored = chunk.map((row) => toStored(this.account, row));
+        const ids = sortedIds(await db.insertInto('outbox').values(stored).returning('id').execute());
+        const numbered = chunk.map((row, index) => ({ ...row, id: ids[index] as number }));
+        const bodies = numbered.map(({ id, body }) => ({ id, body }));
+        await db.insertInto('outbox_bodies').values(bodies).execute();
+        await this.noteLatestMails(db, numbered);
+        return ids;
+      }),
+    );
+  }
+
+  async list({ limit, before, uid, state, channel, ids }: OutboxFilter = {}): Promise<OutboxRow[]> {
+    let query = this.rows();
+    if (before !== undefined) query = query.where('id', '<', before);
+    if (uid !== undefined) query = query.where('uid_key', '=', keyOf(uid));
+    if (state !== undefined) query = query.where('state', '=', sql.lit(state));
+    if (channel !== undefined) query = query.where('channel', '=', channel);
+    if (limit !== undefined) query = query.orderBy('id', 'desc').limit(limit);
+    const stored = ids
+      ? await inChunks([...new Set(ids)].filter(Number.isSafeInteger), (some) =>
+          query.where('id', 'in', some).execute(),
+        )
+      : await query.execute();
+    const rows = stored.map(toOutboxRow).sort((a, b) => a.id - b.id);
+    return limit === undefined ? rows : rows.slice(Math.max(0, rows.length - limit));
+  }
+
+  async bodies(ids: readonly number[]): Promise<Map<number, Buffer>> {
+    const rows = await inChunks(ids, (some) =>
+      this.session.db.selectFrom('outbox_bodies').selectAll().where('id', 'in', some).execute(),
+    );
+    return new Map(rows.map(({ id, body }) => [id, body]));
+  }
+
+  /** The state of the latest mail, by UID and lower-case recipient. */
+  async deliveries(uids: readonly string[]): Promise<Map<string, Map<string, DeliveryState>>> {
+    const uidsByKey = new Map(uids.map((uid) => [keyOf(uid), uid]));
+    const rows = await inChunks([...uidsByKey.keys()], (keys) =>
+      this.session.db
+        .selectFrom('latest_mails as latest')
+        .leftJoin('outbox', 'outbox.id', 'latest.outbox_id')
+        .select(['latest.uid_key', 'latest.recipient', 'outbox.state'])
+        .where('latest.account', '=', this.account)
+        .where('latest.uid_key', 'in', keys)
+        .execute(),
+    );
+    const deliveries = new Map<string, Map<string, DeliveryState>>();
+    for (const { uid_key, recipient, state } of rows) {
+      const uid = uidsByKey.get(uid_key) ?? uid_key;
+      // Only mail that was sent is ever pruned.
+      deliveries.set(uid, (deliveries.get(uid) ?? new Map<string, DeliveryState>()).set(recipient, state ?? 'sent'));
+    }
+    return deliveries;
+  }
+
+  async withMessageIds(messageIds: readonly string[]): Promise<OutboxRow[]> {
+    const rows = await inChunks([...new Set(messageIds)], (some) =>
+      this.rows().where('message_id', 'in', some).execute(),
+    );
+    return rows.map(toOutboxRow).sort((a, b) => a.id - b.id);
+  }
+
+  /** Fails a row, also one that was sent and has bounced. False if it had failed already. */
+  async fail(id: number, error: string): Promise<boolean> {
+    const changed = await this.session.db
+      .updateTable('outbox')
+      .set({ state: 'failed', error, claim: null })
+      .where('account', '=', this.account)
+      .where('id', '=', id)
+      .where('state', '<>', 'failed')
+      .returning('id')
+      .execute();
+    return changed.length > 0;
+  }
+
+  /** Queues failed rows again, these or all, and returns their ids. */
+  async requeue(ids?: readonly number[]): Promise<number[]> {
+    const query = this.session.db
+      .updateTable('outbox')
+      .set({ state: 'queued', due_at: 0, failing_since: null, left_at: null, unfiled: 0 })
+      .where('account', '=', this.account)
+      .where('state', '=', sql.lit('failed' as const))
+      .returning('id');
+    if (!ids) return sortedIds(await query.execute());
+    return sortedIds(
+      await inChunks(ids.filter(Number.isSafeInteger), (some) => query.where('id', 'in', some).execute()),
+    );
+  }
+
+  /** Makes every queued row due at once, but for those that are being sent. */
+  async hasten(): Promise<void> {
+    await this.session.db
+      .updateTable('outbox')
+      .set({ due_at: 0 })
+      .where('account', '=', this.account)
+      .where('state', '=', QUEUED)
+      .where('claim', 'is', null)
+      .execute();
+  }
+
+  async summary(): Promise<OutboxSummary> {
+    const query = this.session.db
+      .selectFrom('outbox')
+      .select(({ fn }) => [fn.countAll<number>().as('count'), fn.min<number | null>('created_at').as('oldest')])
+      .where('account', '=', this.account);
+    const queued = await query.where('state', '=', QUEUED).executeTakeFirstOrThrow();
+    const failed = await query.where('state', '=', sql.lit('failed' as const)).executeTakeFirstOrThrow();
+    return { queued: queued.count, failed: failed.count, oldestQueuedAt: queued.oldest };
+  }
+
+  private rows(): SelectQueryBuilder<Schema, 'outbox', Selectable<OutboxTable>> {
+    return this.session.db.selectFrom('outbox').selectAll().where('account', '=', this.account);
+  }
+
+  private async noteLatestMails(db: Queries, rows: readonly NumberedRow[]): Promise<void> {
+    const latest = new Map<string, Schema['latest_mails']>();
+    for (const { id, channel, uid, recipient } of rows) {
+      if (channel !== 'mail' || uid === null) continue;
+      const key = { account: this.account, uid_key: keyOf(uid), recipient_key: recipientKeyOf(recipient) };
+      latest.set(JSON.stringify(key), { ...key, recipient: recipient.toLowerCase(), outbox_id: id });
+    }
+    if (latest.size === 0) return;
+    await db
+      .insertInto('latest_mails')
+      .values([...latest.values()])
+      .onConflict((conflict) =>
+        conflict
+          .columns(['account', 'uid_key', 'recipient_key'])
+          .doUpdateSet(({ ref }) => ({ outbox_id: ref('excluded.outbox_id') })),
+      )
+      .execute();
+  }
+}

@@ -1,0 +1,65 @@
+import type { Instant } from '../../time/index.js';
+import type { Session } from '../database.js';
+import { keyOf } from '../text.js';
+
+/** An account's small JSON values by name: cursors, tokens and the like. */
+export class State {
+  constructor(
+    private readonly session: Session,
+    private readonly account: string,
+  ) {}
+
+  async get<T>(name: string): Promise<T | null> {
+    const row = await this.session.db
+      .selectFrom('state')
+      .select('value')
+      .where('account', '=', this.account)
+      .where('name_key', '=', keyOf(name))
+      .executeTakeFirst();
+    return row ? (JSON.parse(row.value) as T) : null;
+  }
+
+  async set(name: string, content: unknown): Promise<void> {
+    const value = JSON.stringify(content ?? null);
+    await this.session.db
+      .insertInto('state')
+      .values({ account: this.account, name_key: keyOf(name), value })
+      .onConflict((conflict) => conflict.columns(['account', 'name_key']).doUpdateSet({ value }))
+      .execute();
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.session.db
+      .deleteFrom('state')
+      .where('account', '=', this.account)
+      .where('name_key', '=', keyOf(name))
+      .execute();
+  }
+}
+
+/** The results of requests that bore an idempotency key. */
+export class Idempotency {
+  constructor(
+    private readonly session: Session,
+    private readonly account: string,
+  ) {}
+
+  async get(key: string): Promise<{ fingerprint: string; result: unknown } | null> {
+    const row = await this.session.db
+      .selectFrom('idempotency')
+      .select(['fingerprint', 'result'])
+      .where('account', '=', this.account)
+      .where('request_key', '=', keyOf(key))
+      .executeTakeFirst();
+    return row ? { fingerprint: row.fingerprint, result: JSON.parse(row.result) } : null;
+  }
+
+  async put(key: string, fingerprint: string, result: unknown, at: Instant): Promise<void> {
+    const fields = { fingerprint, result: JSON.stringify(result ?? null), at };
+    await this.session.db
+      .insertInto('idempotency')
+      .values({ account: this.account, request_key: keyOf(key), ...fields })
+      .onConflict((conflict) => conflict.columns(['account', 'request_key']).doUpdateSet(fields))
+      .execute();
+  }
+}
