@@ -1,0 +1,11 @@
+export { BASIC_EXTENSIONS, toBasicProfile } from './basic-profile.js';
+export { fieldsOf } from './fields.js';
+export { withTimes, withTiming } from './item-times.js';
+export { keepProperties, newItem, propertiesOf, withProperties, withoutAlarms } from './item.js';
+export { participantOf } from './participant.js';
+export { addressProperty, freeBusyProperty, textProperty, utcProperty, withParameters } from './property.js';
+export { looksLikeCalendar, readCalendars } from './reading/read.js';
+export type { ReadOptions } from './reading/read.js';
+export type * from './types.js';
+export { isMailbox } from './values/address.js';
+export { writeCalendar } from './writing/write.js';

@@ -1,0 +1,98 @@
+import { UTC, formatRule, isCustomZone, timeLike, toInstant, zoneName } from '../time/index.js';
+import type { Period, Rule, Time, Timing, ZoneId } from '../time/index.js';
+import { keepProperties, withProperties } from './item.js';
+import { findProperty, parameterOf, withParameters } from './property.js';
+import { withFittingUntil } from './timing.js';
+import type { CalendarItem, Component, Property } from './types.js';
+import { formatDuration, formatPeriod } from './values/duration.js';
+import { defineZone, definedZone, findDefinition, freeTzid, tzidOf, tzidsIn } from './zones.js';
+
+/** Replaces time properties; null removes. RECURRENCE-ID keeps its RANGE. */
+export function withTimes(
+  item: CalendarItem,
+  changes: Readonly<Record<string, Time | readonly Time[] | null>>,
+): CalendarItem {
+  const periods = Object.entries(changes).map(
+    ([name, times]) => [name, [times ?? []].flat().map((start) => ({ start }))] as const,
+  );
+  return withPeriods(item, new Map(periods));
+}
+
+/** Replaces all that says when the item happens. */
+export function withTiming(item: CalendarItem, timing: Timing): CalendarItem {
+  const { start, end, duration, rules = [], exceptRules = [], dates = [], exceptDates = [] } = timing;
+  const isTodo = item.component.name === 'VTODO';
+  const ends = end ? [{ start: end }] : [];
+  // A to-do that has only a DUE starts then, and must not gain a DTSTART that equals it (RFC 5545 3.8.2.3).
+  const onlyDue = isTodo && end?.wall === start.wall && rules.length === 0 && !findProperty(item.component, 'DTSTART');
+  const ruleProperties = (name: string, list: readonly Rule[]): Property[] =>
+    list.map((rule) => ({ name, value: formatRule(withFittingUntil(rule, start, null)) }));
+  const periods = new Map<string, readonly Period[]>([
+    ['DTSTART', onlyDue ? [] : [{ start }]],
+    ['DTEND', isTodo ? [] : ends],
+    ['DUE', isTodo ? ends : []],
+    ['RDATE', dates],
+    ['EXDATE', exceptDates.map((time) => ({ start: time }))],
+  ]);
+  return withProperties(withPeriods(item, periods), {
+    DURATION: duration && !end ? { name: 'DURATION', value: formatDuration(duration) } : null,
+    RRULE: ruleProperties('RRULE', rules),
+    EXRULE: ruleProperties('EXRULE', exceptRules),
+  });
+}
+
+function withPeriods(item: CalendarItem, changes: ReadonlyMap<string, readonly Period[]>): CalendarItem {
+  const used = tzidsIn(keepProperties(item, (name) => !changes.has(name)).component);
+  const zones = item.zones.filter((zone) => used.has(tzidOf(zone)));
+  const tzidFor = (zone: ZoneId): string => {
+    if (!isCustomZone(zone)) return zone;
+    const known = zones.find((definition) => definedZone(definition) === zone);
+    if (known) return tzidOf(known);
+    const definition = definitionFor(zone, item.zones, used);
+    if (!zones.includes(definition)) zones.push(definition);
+    return tzidOf(definition);
+  };
+  const tzids = new Map<ZoneId, string>();
+  for (const { start } of [...changes.values()].flat()) {
+    if (start.kind !== 'zoned' || start.zone === UTC || tzids.has(start.zone)) continue;
+    const tzid = tzidFor(start.zone);
+    tzids.set(start.zone, tzid);
+    used.add(tzid);
+  }
+  const properties = [...changes].map(
+    ([name, periods]) => [name, periods.map((period) => periodProperty(item, name, period, tzids))] as const,
+  );
+  return { ...withProperties(item, Object.fromEntries(properties)), zones };
+}
+
+/** The sender's own VTIMEZONE where the item has it; else a new one, under a name that nothing else bears. */
+function definitionFor(zone: ZoneId, own: readonly Component[], used: ReadonlySet<string>): Component {
+  const original = own.find((definition) => definedZone(definition) === zone && !used.has(tzidOf(definition)));
+  if (original) return original;
+  const isTaken = (tzid: string): boolean => {
+    const other = findDefinition(tzid, own);
+    return used.has(tzid) && !(other && definedZone(other) === definedZone(defineZone(tzid, zone, -Infinity)));
+  };
+  const tzid = freeTzid(zoneName(zone), isTaken);
+  return (used.has(tzid) ? findDefinition(tzid, own) : undefined) ?? defineZone(tzid, zone, -Infinity);
+}
+
+function periodProperty(
+  item: CalendarItem,
+  name: string,
+  period: Period,
+  tzids: ReadonlyMap<ZoneId, string>,
+): Property {
+  const { start, end, duration } = period;
+  const previous = name === 'RECURRENCE-ID' ? findProperty(item.component, name) : undefined;
+  // Both ends of a period share one TZID.
+  const aligned = end?.kind === 'zoned' ? { start, end: timeLike(start, toInstant(end, UTC), UTC) } : period;
+  return withParameters(
+    { name, value: formatPeriod(aligned) },
+    {
+      VALUE: end || duration ? 'PERIOD' : start.kind === 'date' ? 'DATE' : null,
+      TZID: (start.kind === 'zoned' ? tzids.get(start.zone) : undefined) ?? null,
+      RANGE: (previous && parameterOf(previous, 'RANGE')) ?? null,
+    },
+  );
+}

@@ -1,0 +1,69 @@
+import type { Instant, Interval } from '../time/index.js';
+import type { Component, Property } from './types.js';
+import { isMailbox, mailtoUri } from './values/address.js';
+import { formatDateTime, utcTime } from './values/date-time.js';
+import { formatPeriod } from './values/duration.js';
+import { escapeText } from './values/text.js';
+import { ADDRESS_PARAMETERS } from './vocabulary.js';
+
+export function parameterOf(property: Property, name: string): string | undefined {
+  return property.parameters?.[name]?.[0];
+}
+
+export function findProperty(component: Pick<Component, 'properties'>, name: string): Property | undefined {
+  return component.properties.find((property) => property.name === name);
+}
+
+/** Sets or, with null, removes parameters. The others keep their places. */
+export function withParameters(
+  property: Property,
+  changes: Readonly<Record<string, string | readonly string[] | null>>,
+): Property {
+  const merged = Object.entries({ ...property.parameters, ...changes });
+  const kept = merged.flatMap(([name, values]) =>
+    values === null || (typeof values !== 'string' && values.length === 0)
+      ? []
+      : [[name, typeof values === 'string' ? [values] : values] as const],
+  );
+  const { name, value } = property;
+  return kept.length > 0 ? { name, parameters: Object.fromEntries(kept), value } : { name, value };
+}
+
+export function textProperty(name: string, text: string): Property {
+  return { name, value: escapeText(text) };
+}
+
+export function utcProperty(name: string, instant: Instant): Property {
+  return { name, value: formatDateTime(utcTime(instant)) };
+}
+
+/** Bare mail addresses, also in parameters such as DELEGATED-TO, become mailto URIs. */
+export function addressProperty(
+  name: string,
+  address: string,
+  parameters: Readonly<Record<string, string>> = {},
+): Property {
+  const entries = Object.entries(parameters).map(
+    ([key, value]) => [key, ADDRESS_PARAMETERS.has(key) ? asUri(value) : value] as const,
+  );
+  return withParameters({ name, value: asUri(address) }, Object.fromEntries(entries));
+}
+
+function asUri(address: string): string {
+  const isUri = !isMailbox(address) && /^(?:[a-z][a-z\d+.-]*:|\/)/i.test(address);
+  return isUri ? address : mailtoUri(address);
+}
+
+export function freeBusyProperty({ start, end }: Interval): Property {
+  const value = formatPeriod({ start: utcTime(start), end: utcTime(end) });
+  return { name: 'FREEBUSY', parameters: { FBTYPE: ['BUSY'] }, value };
+}
+
+/** Gives a floating time the zone of the start. */
+export function inZoneOf(start: Property, property: Property): Property {
+  const isFloating = parameterOf(property, 'TZID') === undefined && /^\d{8}T\d{6}(?!Z)/.test(property.value);
+  if (!isFloating) return property;
+  if (start.value.endsWith('Z')) return { ...property, value: property.value.replace(/\dT\d{6}(?!Z)/g, '$&Z') };
+  const tzid = parameterOf(start, 'TZID');
+  return tzid === undefined ? property : withParameters(property, { TZID: tzid });
+}

@@ -1,0 +1,155 @@
+import type { Property } from '../types.js';
+import { SINGLE_PARAMETERS, TIMING_PROPERTIES, TOKEN_PARAMETERS, VALUE_TYPES } from '../vocabulary.js';
+
+/** Told of each repair: what was wrong with the line. */
+export type Complain = (fault: string) => void;
+
+const NAME = /[A-Za-z][\w.-]{0,199}/y;
+const PARAMETER_NAME = /[ \t]*([\w.-]+)[ \t]*=/y;
+const CLOSING_QUOTE = /"[ \t]*(?=[;:,]|$)/g;
+const URI_SCHEME = /^(?:mailto|https?|cid|ldaps?|urn)$/i;
+const CARET_ESCAPES: Readonly<Record<string, string>> = { n: '\n', "'": '"', '^': '^' };
+const UNQUOTED = 'has a parameter that needs quotes';
+
+/** One string for each known name, however many lines bear it. */
+const KNOWN_NAMES = new Map([...VALUE_TYPES.keys(), 'BEGIN', 'END'].map((name) => [name, name]));
+
+/** Splits a line into name, parameters and value (RFC 5545 3.1); null if it is no content line. */
+export function parseContentLine(line: string, complain: Complain): Property | null {
+  NAME.lastIndex = 0;
+  if (!NAME.test(line)) return null;
+  const end = NAME.lastIndex;
+  const written = line.slice(0, end);
+  const name = KNOWN_NAMES.get(written) ?? written.toUpperCase();
+  if (line[end] === ':') return { name, value: line.slice(end + 1) };
+  if (line[end] === ';') return parseWithParameters(name, line, end, complain);
+  const separator = /^[ \t]*([:=]?)/.exec(line.slice(end)) ?? [''];
+  // A time that lost its colon must be read or refused, never passed over as stray text.
+  if (separator[1] === ':' ? !KNOWN_NAMES.has(name) : !TIMING_PROPERTIES.has(written) || written === 'DUE') return null;
+  complain(`${name} is not followed by a colon`);
+  return { name, value: line.slice(end + separator[0].length) };
+}
+
+function parseWithParameters(name: string, line: string, start: number, complain: Complain): Property | null {
+  const type = VALUE_TYPES.get(name);
+  let scan = new ParameterScanner(line, start, -1).run();
+  const colon = laterColon(type, line, scan.at);
+  if (colon > scan.at) scan = new ParameterScanner(line, start, colon).run();
+  if (scan.at >= line.length && type === undefined && !name.startsWith('X-')) return null;
+  const fault = colon >= 0 ? UNQUOTED : scan.fault;
+  if (fault !== null) complain(`${name} ${fault}`);
+  const value = line.slice(scan.at + 1);
+  return scan.parameters ? { name, parameters: scan.parameters, value } : { name, value };
+}
+
+/** Where the value begins if an unquoted CN, SENT-BY or TZID held the first colon; else -1. */
+function laterColon(type: string | undefined, line: string, first: number): number {
+  const isTime = type === 'time' || type === 'time-list';
+  if (type !== 'address' && !isTime) return -1;
+  const value = line.slice(first + 1);
+  if (isTime ? /^\s*(?:\d{4}-?\d\d|$)/.test(value) : /^\s*mailto:/i.test(value)) return -1;
+  const found = value.search(isTime ? /:\s*\d{4}-?\d\d-?\d\d/ : /:mailto:/i);
+  return found < 0 ? -1 : first + 1 + found;
+}
+
+class ParameterScanner {
+  parameters: Record<string, string[]> | undefined;
+  fault: string | null = null;
+  private hasClosingQuote = true;
+  private last: string[] | undefined;
+
+  /** `colon` is where the value is known to begin, or -1 for the first colon outside quotes. */
+  constructor(
+    private readonly line: string,
+    public at: number,
+    private readonly colon: number,
+  ) {}
+
+  /** Leaves `at` before the value. */
+  run(): this {
+    while (this.line[this.at] === ';') {
+      PARAMETER_NAME.lastIndex = this.at + 1;
+      const name = PARAMETER_NAME.exec(this.line)?.[1]?.toUpperCase();
+      if (name !== undefined) this.readParameter(name);
+      else if (this.isValue()) break;
+      else this.readNameless();
+    }
+    return this;
+  }
+
+  private isValue(): boolean {
+    const found = this.colon < 0 && /^mailto:/i.test(this.line.slice(this.at + 1, this.at + 8));
+    if (found) this.fault = 'has a semicolon in place of its colon';
+    return found;
+  }
+
+  private readParameter(name: string): void {
+    this.at = PARAMETER_NAME.lastIndex - 1;
+    const isSingle = SINGLE_PARAMETERS.has(name);
+    const values = ((this.parameters ??= {})[name] ??= []);
+    do {
+      this.at++;
+      const value = decodeCarets(this.quotedValue() ?? this.bareValue(isSingle));
+      if (isSingle && values.length > 0) this.fault = `repeats the parameter ${name}`;
+      else values.push(TOKEN_PARAMETERS.has(name) ? value.toUpperCase() : value);
+    } while (this.line[this.at] === ',');
+    this.last = name === 'CN' || name === 'TZID' ? values : undefined;
+  }
+
+  /** The rest of a name that held a semicolon, an encoding as vCalendar writes it, or nothing at all. */
+  private readNameless(): void {
+    this.at++;
+    const text = this.bareValue(true);
+    this.fault = text && this.last ? UNQUOTED : 'has a parameter without a name';
+    if (/^(?:QUOTED-PRINTABLE|BASE64)$/i.test(text)) (this.parameters ??= {}).ENCODING = [text.toUpperCase()];
+    else if (text && this.last) this.last[0] += `; ${text}`;
+  }
+
+  /** A quote closes only before a separator, since senders leave those inside a name unescaped. */
+  private quotedValue(): string | null {
+    if (this.line[this.at] !== '"' || !this.hasClosingQuote) return null;
+    CLOSING_QUOTE.lastIndex = this.at + 1;
+    const close = CLOSING_QUOTE.exec(this.line);
+    this.hasClosingQuote = close !== null;
+    if (close === null) {
+      this.fault = 'has a quote that is never closed';
+      this.at++;
+      return null;
+    }
+    const value = this.line.slice(this.at + 1, close.index);
+    this.at = CLOSING_QUOTE.lastIndex;
+    if (!value.includes('"')) return value;
+    this.fault = 'has a quote inside a parameter';
+    return value.replaceAll('\\"', '"');
+  }
+
+  private bareValue(isSingle: boolean): string {
+    const { line, at: start } = this;
+    let isEscaped = false;
+    for (; this.at < line.length; this.at++) {
+      const character = line[this.at];
+      if (character === '\\' && /[;,]/.test(line[this.at + 1] ?? '')) {
+        isEscaped = true;
+        this.at++;
+      } else if (character === ';' || (character === ',' && !isSingle)) break;
+      else if (character === ',') this.fault = UNQUOTED;
+      else if (character === ':' && this.endsValue(start)) break;
+    }
+    const value = line.slice(start, this.at).trim();
+    if (isEscaped) this.fault = UNQUOTED;
+    return isEscaped ? value.replace(/\\([;,])/g, '$1') : value;
+  }
+
+  private endsValue(start: number): boolean {
+    if (this.colon >= 0) return this.at >= this.colon;
+    const isUri = this.at - start <= 6 && URI_SCHEME.test(this.line.slice(start, this.at));
+    if (!isUri || !this.line.includes(':', this.at + 1)) return true;
+    this.fault = UNQUOTED;
+    return false;
+  }
+}
+
+/** RFC 6868. */
+function decodeCarets(value: string): string {
+  return value.includes('^') ? value.replace(/\^([n'^])/g, (_, code: string) => CARET_ESCAPES[code] ?? code) : value;
+}

@@ -1,0 +1,101 @@
+import { withoutControls } from '../values/text.js';
+import type { LineDecoder } from './charset.js';
+import type { Problems } from './problems.js';
+
+const [TAB, LF, CR, SPACE] = [9, 10, 13, 32];
+const UNUSUAL = /[^\t -~]/;
+const QUOTED_PRINTABLE = /^[^:]*QUOTED-PRINTABLE/i;
+/** A calendar that was pasted from a document, or written in an indented template string. */
+const INDENTED = /^[ \t]+BEGIN:VCALENDAR|^BEGIN:VCALENDAR[ \t]*\r?\n[ \t]+[A-Z-]{4,20}:/im;
+const INDENTED_HEAD = 2000;
+
+/**
+ * The unfolded lines of a calendar. It works on a character for each byte and decodes whole lines, so a fold inside a
+ * character does no harm, and a large file stays outside the JavaScript heap.
+ */
+export class Lines {
+  /** The number of the physical line on which the last line began. */
+  number = 0;
+  private readonly text: string;
+  private at = 0;
+  private nextNumber = 1;
+
+  constructor(
+    bytes: Buffer,
+    private readonly decode: LineDecoder,
+    private readonly problems: Problems,
+  ) {
+    this.text = withoutIndent(withPlainLineEnds(bytes.toString('latin1')), problems);
+  }
+
+  /** The next line that is not blank; null at the end. */
+  next(): string | null {
+    this.skipLineEnds();
+    if (this.at >= this.text.length) return null;
+    this.number = this.nextNumber;
+    const first = this.physicalLine();
+    const line = this.continues() || first.endsWith('=') ? this.unfold(first) : first;
+    return UNUSUAL.test(line) ? this.cleaned(line) : line;
+  }
+
+  private unfold(first: string): string {
+    const hasSoftBreaks = QUOTED_PRINTABLE.test(first);
+    const parts: string[] = [];
+    let part = first;
+    for (;;) {
+      const isSoftBreak = hasSoftBreaks && part.endsWith('=') && !this.atProperty();
+      if (!isSoftBreak && !this.continues()) return parts.join('') + part;
+      parts.push(isSoftBreak ? part.slice(0, -1) : part);
+      if (!isSoftBreak) this.at++;
+      part = this.physicalLine();
+    }
+  }
+
+  private atProperty(): boolean {
+    return /^(?:(?:END|BEGIN):V|DT(?:START|END|STAMP)[:;]|UID:)/.test(this.text.slice(this.at, this.at + 8));
+  }
+
+  private continues(): boolean {
+    const code = this.text.charCodeAt(this.at);
+    return code === SPACE || code === TAB;
+  }
+
+  /** Also passes the blank lines after it: a doubled line end does not end a fold. */
+  private physicalLine(): string {
+    const found = this.text.indexOf('\n', this.at);
+    const end = found < 0 ? this.text.length : found;
+    const line = this.text.slice(this.at, this.text.charCodeAt(end - 1) === CR ? end - 1 : end);
+    this.at = end;
+    this.skipLineEnds();
+    return line;
+  }
+
+  private skipLineEnds(): void {
+    for (let code = this.text.charCodeAt(this.at); code === LF || code === CR; code = this.text.charCodeAt(++this.at)) {
+      if (code === LF) this.nextNumber++;
+    }
+  }
+
+  private cleaned(bytes: string): string {
+    // Joined files have a byte-order mark in the middle.
+    const decoded = this.decode(bytes, this.number).replace(/^\ufeff/, '');
+    const line = withoutControls(decoded);
+    if (line !== decoded) this.problems.warn('Control characters were removed', this.number, 'Leave them out.');
+    return line;
+  }
+}
+
+function withPlainLineEnds(text: string): string {
+  if (!/\r(?!\n)/.test(text)) return text;
+  return text.replace(/\r+\n?/g, (run) => (run.endsWith('\n') ? '\n' : '\n'.repeat(run.length)));
+}
+
+function withoutIndent(text: string, problems: Problems): string {
+  const head = text.slice(0, INDENTED_HEAD);
+  if (!INDENTED.test(head)) return text;
+  problems.warn('The lines are indented', undefined, 'Begin each line at the margin: a space continues the last one.');
+  const indent = /^[ \t]+(?=END:VCALENDAR)/im.exec(text.slice(-INDENTED_HEAD))?.[0];
+  const dedented = indent ? text.replace(new RegExp(`^${indent}`, 'gm'), '') : text;
+  const isStillIndented = /^[ \t]+BEGIN:V/im.test(dedented.slice(0, INDENTED_HEAD));
+  return isStillIndented ? dedented.replace(/^[ \t]+(?=[A-Z][A-Z-]{2,40}[:;])/gm, '') : dedented;
+}

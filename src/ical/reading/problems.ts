@@ -1,0 +1,33 @@
+import type { Problem } from '../types.js';
+
+const MAX_OF_A_SEVERITY = 50;
+const MAX_QUOTED = 60;
+
+/** Collects problems. Each is said once, and a flood of damage does not become a flood of messages. */
+export class Problems {
+  readonly list: Problem[] = [];
+  private readonly counts = { error: 0, warning: 0, advice: 0 };
+
+  error(message: string, line?: number, cure?: string): void {
+    this.add('error', message, line, cure);
+  }
+
+  warn(message: string, line?: number, cure?: string): void {
+    this.add('warning', message, line, cure);
+  }
+
+  advise(message: string, line: number, cure: string): void {
+    this.add('advice', message, line, cure);
+  }
+
+  private add(severity: Problem['severity'], message: string, line?: number, cure?: string): void {
+    if (this.counts[severity] === MAX_OF_A_SEVERITY || this.list.some((known) => known.message === message)) return;
+    this.counts[severity]++;
+    this.list.push({ severity, message, ...(line !== undefined && { line }), ...(cure !== undefined && { cure }) });
+  }
+}
+
+/** A sender's text, short enough for a one-line message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
+}

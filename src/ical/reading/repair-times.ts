@@ -1,0 +1,84 @@
+import { DAY, UTC, findZone, guessZone, toInstant } from '../../time/index.js';
+import type { Period } from '../../time/index.js';
+import { parameterOf, withParameters } from '../property.js';
+import type { Property } from '../types.js';
+import { formatDateTime, isStrictDateTime, isUtc, parseDateTime, utcTime } from '../values/date-time.js';
+import { formatPeriod, parsePeriod } from '../values/duration.js';
+
+/** One value or a list of them, as one property for each type among them; null if any is unreadable. */
+export function repairTimes(property: Property): Property[] | null {
+  const { name, value, parameters } = property;
+  if (isSoundTime(property)) return [property];
+  const isList = name === 'EXDATE' || name === 'RDATE';
+  const groups = new Map<string, { model: Property; texts: string[] }>();
+  for (const text of isList ? splitList(value) : [value]) {
+    const period = parsePeriod(text);
+    const hasLength = Boolean(period?.end ?? period?.duration);
+    if (period === null || (hasLength && !isList)) return null;
+    const settled = settle(name === 'RDATE' ? period : { start: period.start }, property);
+    const type = settled.end || settled.duration ? 'PERIOD' : settled.start.kind === 'date' ? 'DATE' : 'DATE-TIME';
+    const key = type + settled.start.kind;
+    const group = groups.get(key) ?? {
+      model: withParameters(property, {
+        VALUE: type === 'DATE-TIME' && parameters?.VALUE?.[0] !== type ? null : type,
+        ...(settled.start.kind !== 'floating' && { TZID: null }),
+      }),
+      texts: [],
+    };
+    group.texts.push(formatPeriod(settled));
+    groups.set(key, group);
+  }
+  return [...groups.values()].map(({ model, texts }) => ({ ...model, value: texts.join(',') }));
+}
+
+function isSoundTime(property: Property): boolean {
+  const { value } = property;
+  if (!isStrictDateTime(value) || parseDateTime(value) === null) return false;
+  const type = parameterOf(property, 'VALUE') ?? 'DATE-TIME';
+  if (type !== (value.length === 8 ? 'DATE' : 'DATE-TIME')) return false;
+  return value.length === 15 || parameterOf(property, 'TZID') === undefined;
+}
+
+function splitList(value: string): string[] {
+  return value
+    .split(/\\?[,;]/)
+    .map((text) => text.trim())
+    .filter(Boolean);
+}
+
+/** Midnight under VALUE=DATE is a date, and a period, which dates cannot bound, is given times. */
+function settle(period: Period, property: Property): Period {
+  const { start, end, duration } = period;
+  if (end || duration) {
+    const timed = (time: Period['start']): Period['start'] =>
+      time.kind === 'date' ? { kind: 'floating', wall: time.wall } : time;
+    return { ...period, start: timed(start), ...(end && { end: timed(end) }) };
+  }
+  const isDate = parameterOf(property, 'VALUE') === 'DATE' && start.wall % DAY === 0;
+  return isDate ? { start: { kind: 'date', wall: start.wall } } : period;
+}
+
+/** A time stamp that lacks its `Z` is taken as UTC, unless it names a zone. */
+export function repairStamp(property: Property): Property[] | null {
+  const time = parseDateTime(property.value);
+  if (time === null) return null;
+  if (isUtc(time) && isStrictDateTime(property.value) && !property.parameters) return [property];
+  const tzid = parameterOf(property, 'TZID');
+  const zone = time.kind === 'floating' && tzid ? (findZone(tzid) ?? guessZone(tzid)) : null;
+  const value = formatDateTime(utcTime(toInstant(time, zone ?? UTC)));
+  const type = parameterOf(property, 'VALUE');
+  return [withParameters({ ...property, value }, { TZID: null, VALUE: type === 'DATE-TIME' ? type : null })];
+}
+
+export function repairBusyPeriods(property: Property): Property[] | null {
+  const texts: string[] = [];
+  for (const text of splitList(property.value)) {
+    const period = parsePeriod(text);
+    if (!period?.end && !period?.duration) return null;
+    const { start, end } = period;
+    const hasZone = start.kind === 'floating' && parameterOf(property, 'TZID') !== undefined;
+    const inUtc = { ...period, start: utcTime(start.wall), ...(end && { end: utcTime(end.wall) }) };
+    texts.push(formatPeriod(hasZone ? period : inUtc));
+  }
+  return [{ ...property, value: texts.join(',') }];
+}

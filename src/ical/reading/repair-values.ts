@@ -1,0 +1,113 @@
+import { formatRule, parseRule } from '../../time/index.js';
+import { parameterOf, withParameters } from '../property.js';
+import type { Property } from '../types.js';
+import { formatOffset, parseOffset } from '../values/date-time.js';
+import { formatDuration, isStrictDuration, parseDuration } from '../values/duration.js';
+import { escapeText, unescapeText } from '../values/text.js';
+import type { ValueType } from '../vocabulary.js';
+import { decodeValue } from './charset.js';
+import { repairAddress } from './repair-address.js';
+import { repairBusyPeriods, repairStamp, repairTimes } from './repair-times.js';
+
+export interface ValueRule {
+  /** The property in valid form; null, or the reason, if it cannot be read. */
+  readonly repair: (property: Property) => Property[] | string | null;
+  /** What a valid value looks like. */
+  readonly form: string;
+}
+
+const TOKEN_SPELLINGS = new Map([
+  ['CANCELED', 'CANCELLED'],
+  ['IN-PROGRESS', 'IN-PROCESS'],
+  ['DECLINE-COUNTER', 'DECLINECOUNTER'],
+]);
+const LARGEST = new Map([
+  ['PRIORITY', 9],
+  ['PERCENT-COMPLETE', 100],
+]);
+const STRICT_RULE = /^FREQ=[A-Z]+(?:;(?:UNTIL=\d{8}(?:T\d{6}Z?)?|(?!UNTIL)[A-Z]+=[A-Z\d,+-]*[A-Z\d]))*$/;
+const TIME_FORM = 'a time such as 20310303T100000Z, or a date such as 20310303 with VALUE=DATE';
+
+export const VALUE_RULES: Readonly<Partial<Record<ValueType, ValueRule>>> = {
+  time: { repair: repairTimes, form: TIME_FORM },
+  'time-list': { repair: repairTimes, form: `${TIME_FORM}, with commas between several` },
+  utc: { repair: repairStamp, form: 'a time in UTC such as 20310303T100000Z' },
+  'busy-periods': { repair: repairBusyPeriods, form: 'periods in UTC such as 20310303T100000Z/PT1H' },
+  duration: { repair: repairDuration, form: 'a duration such as PT1H30M or P2D' },
+  trigger: { repair: repairTrigger, form: 'a duration such as -PT15M, or a time in UTC with VALUE=DATE-TIME' },
+  rule: { repair: repairRule, form: 'a rule such as FREQ=WEEKLY;BYDAY=MO,WE;COUNT=10' },
+  integer: { repair: repairInteger, form: 'a whole number in the range of that property' },
+  token: { repair: repairToken, form: 'one of the words that RFC 5545 lists for that property' },
+  address: { repair: repairAddress, form: 'a URI such as mailto:ann@example.com' },
+  geo: { repair: repairGeo, form: 'latitude and longitude such as 52.52;13.4' },
+  offset: { repair: repairOffset, form: 'an offset such as +0100' },
+};
+
+function withValue(property: Property, value: string): Property[] {
+  return [value === property.value ? property : { ...property, value }];
+}
+
+function repairDuration(property: Property): Property[] | null {
+  const duration = parseDuration(property.value);
+  return duration && withValue(property, isStrictDuration(property.value) ? property.value : formatDuration(duration));
+}
+
+function repairTrigger(property: Property): Property[] | null {
+  const relative = repairDuration(property);
+  if (relative && parameterOf(property, 'VALUE') !== 'DATE-TIME') return relative;
+  const type = relative ? 'DURATION' : 'DATE-TIME';
+  return (relative ?? repairStamp(property))?.map((one) => withParameters(one, { VALUE: type })) ?? null;
+}
+
+function repairRule(property: Property): Property[] | string {
+  const parsed = parseRule(property.value.replace(/[\s\\]/g, ''));
+  if (parsed.error !== undefined) return parsed.error;
+  // Lotus Notes gives a rule a TZID.
+  const plain = parameterOf(property, 'TZID') === undefined ? property : withParameters(property, { TZID: null });
+  return withValue(plain, STRICT_RULE.test(property.value) ? property.value : formatRule(parsed.value));
+}
+
+function repairInteger(property: Property): Property[] | null {
+  // GNOME's calendar wrote -1 for an event that was never sent.
+  if (property.name === 'SEQUENCE' && property.value === '-1') return withValue(property, '0');
+  const digits = /^(\+?\d{1,15})(?:\.0+)?$/.exec(property.value)?.[1];
+  if (digits === undefined || Number(digits) > (LARGEST.get(property.name) ?? Infinity)) return null;
+  return withValue(property, digits);
+}
+
+function repairToken(property: Property): Property[] | null {
+  const token = property.value.toUpperCase().replace(/[ _]/g, '-');
+  return /^[A-Z\d-]+$/.test(token) ? withValue(property, TOKEN_SPELLINGS.get(token) ?? token) : null;
+}
+
+function repairGeo(property: Property): Property[] | null {
+  const match = /^([+-]?\d+(?:\.\d+)?) *\\?[;,] *([+-]?\d+(?:\.\d+)?)$/.exec(property.value);
+  return match && withValue(property, `${match[1]};${match[2]}`);
+}
+
+function repairOffset(property: Property): Property[] | null {
+  const offset = parseOffset(property.value);
+  if (offset === null) return null;
+  return /^(?!-0+$)[+-]\d{4}(?:\d\d)?$/.test(property.value) ? [property] : withValue(property, formatOffset(offset));
+}
+
+/** Undoes vCalendar's ENCODING and CHARSET, which some senders carried over into iCalendar. */
+export function withoutTransferEncoding(property: Property, type: ValueType | undefined): Property {
+  const encoding = parameterOf(property, 'ENCODING');
+  const charset = parameterOf(property, 'CHARSET');
+  const isBase64Text = encoding === 'BASE64' && type === 'text';
+  if (encoding !== 'QUOTED-PRINTABLE' && !isBase64Text) {
+    return charset === undefined || type === undefined ? property : withParameters(property, { CHARSET: null });
+  }
+  const text = isBase64Text
+    ? decodeValue(Buffer.from(property.value, 'base64'), charset)
+    : unescapeText(decodeValue(quotedPrintableBytes(property.value), charset));
+  const value = type === 'text' ? escapeText(text) : escapeText(text).replace(/\\([,;])/g, '$1');
+  return withParameters({ ...property, value }, { ENCODING: null, CHARSET: null });
+}
+
+function quotedPrintableBytes(value: string): Buffer {
+  const bytes = Buffer.from(value.replace(/=$/, '')).toString('latin1');
+  const decoded = bytes.replace(/=([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  return Buffer.from(decoded, 'latin1');
+}

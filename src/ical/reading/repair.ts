@@ -1,0 +1,117 @@
+import type { Component, Property } from '../types.js';
+import { SINGLE_PROPERTIES, TIMING_PROPERTIES, VALUE_TYPES, isKind, words } from '../vocabulary.js';
+import { formatProperty } from '../writing/content-line.js';
+import { quoted } from './problems.js';
+import type { Problems } from './problems.js';
+import { VALUE_RULES, withoutTransferEncoding } from './repair-values.js';
+import type { Node } from './tree.js';
+
+/** What decides when an item happens, which version it is, or what it asks. Misreading these would do harm. */
+const ESSENTIAL = words(`
+  ${[...TIMING_PROPERTIES].join(' ')} RECURRENCE-ID SEQUENCE DTSTAMP FREEBUSY METHOD TZOFFSETFROM TZOFFSETTO`);
+
+/** The same component with every known value in valid form, less what cannot be read. */
+export function repairNode(node: Node, problems: Problems): Node {
+  const repaired: Node = { ...node, properties: [], lines: [], components: [] };
+  const singles = new Map<string, Property>();
+  const hasEnd = node.properties.some(({ name, value }) => (name === 'DTEND' || name === 'DUE') && value.trim());
+  node.properties.forEach((written, index) => {
+    const line = node.lines[index] ?? node.line;
+    if (hasEnd && written.name === 'DURATION') {
+      problems.warn('DURATION was ignored, since the end is given too', line, 'Give only one of them.');
+      return;
+    }
+    for (const property of repairProperty(written, node, line, problems)) {
+      if (isRepeated(property, node, singles, line, problems)) continue;
+      repaired.properties.push(property);
+      repaired.lines.push(line);
+    }
+  });
+  for (const child of node.components) {
+    const inner = repairNode(child, problems);
+    if (inner.name !== 'VALARM' || inner.properties.some(({ name }) => name === 'TRIGGER')) {
+      repaired.components.push(inner);
+    } else problems.warn('An alarm without a readable TRIGGER was left out', child.line, 'Add TRIGGER:-PT15M.');
+  }
+  return repaired;
+}
+
+export function componentOf({ name, properties, components }: Node): Component {
+  return { name, properties, components: components.map(componentOf) };
+}
+
+function isEssential(name: string, node: Node): boolean {
+  const isLeading = isKind(node.name) || ['VCALENDAR', 'STANDARD', 'DAYLIGHT'].includes(node.name);
+  return isLeading && ESSENTIAL.has(name) && (name === 'METHOD') === (node.name === 'VCALENDAR');
+}
+
+function repairProperty(written: Property, node: Node, line: number, problems: Problems): readonly Property[] {
+  const { name } = written;
+  const type = VALUE_TYPES.get(name);
+  const decoded = written.parameters ? withoutTransferEncoding(written, type) : written;
+  if (decoded !== written) {
+    problems.warn(
+      `${name} has an ENCODING or CHARSET of its own`,
+      line,
+      'Write plain UTF-8, with \\n for a line break.',
+    );
+  }
+  if (type === undefined || type === 'text' || type === 'text-list') return [decoded];
+  const value = decoded.value.trim();
+  const trimmed = value === decoded.value ? decoded : { ...decoded, value };
+  const rule = VALUE_RULES[type];
+  if (rule === undefined) return [trimmed];
+  const cure = `Write ${rule.form}.`;
+  // A value that lost its colon may lie among the parameters.
+  const isEmpty = value === '' && name !== 'DTSTART' && name !== 'RECURRENCE-ID' && !hidesValue(written);
+  const result = isEmpty ? [] : rule.repair(trimmed);
+  if (result === null || typeof result === 'string') {
+    const message = `${name} ${quoted(value)} cannot be read${result ? `: ${result}` : ''}`;
+    if (isEssential(name, node)) problems.error(message, line, cure);
+    else problems.warn(`${message} and was left out`, line, cure);
+    return [];
+  }
+  if (result.length === 0) problems.warn(`An empty ${name} was left out`, line, 'Leave it out.');
+  else if (result[0] !== decoded && differs(result, decoded)) {
+    problems.warn(`${name} ${quoted(decoded.value)} is not in valid form and was read as ${shown(result)}`, line, cure);
+  }
+  return result;
+}
+
+function hidesValue({ name, parameters = {} }: Property): boolean {
+  const isValue = ([key, values]: [string, readonly string[]]): boolean =>
+    key === 'FREQ' || key === 'EMAIL' || /\d{8}/.test(values.join());
+  return name !== 'DTSTAMP' && Object.entries(parameters).some(isValue);
+}
+
+/** Names and enumerated values may be in any case. */
+function differs(result: readonly Property[], written: Property): boolean {
+  return result.map(formatProperty).join('').toUpperCase() !== formatProperty(written).toUpperCase();
+}
+
+function shown(result: readonly Property[]): string {
+  return quoted(
+    result
+      .map(formatProperty)
+      .join(' ')
+      .replace(/\r\n ?/g, ''),
+  );
+}
+
+function isRepeated(
+  property: Property,
+  node: Node,
+  singles: Map<string, Property>,
+  line: number,
+  problems: Problems,
+): boolean {
+  const { name } = property;
+  if (!SINGLE_PROPERTIES.has(name) || (name === 'DESCRIPTION' && /^V(?:JOURNAL|CALENDAR)$/.test(node.name)))
+    return false;
+  const first = singles.get(name);
+  if (first === undefined) singles.set(name, property);
+  else if (isEssential(name, node) && name !== 'DTSTAMP' && differs([property], first)) {
+    problems.error(`${name} is given twice, with different values`, line, 'Keep one of them.');
+  } else problems.warn(`${name} is given twice; the first counts`, line, 'Keep one of them.');
+  return first !== undefined;
+}

@@ -1,0 +1,157 @@
+import type { Property } from '../types.js';
+import { isKind } from '../vocabulary.js';
+import { parseContentLine } from './content-line.js';
+import { MAX_ATTENDEES, MAX_DEPTH } from './limits.js';
+import type { Lines } from './lines.js';
+import { Problems, quoted } from './problems.js';
+import { continued, isProse } from './stray-lines.js';
+
+/** A component as it was written, with the places of its lines. */
+export interface Node {
+  readonly name: string;
+  readonly line: number;
+  readonly properties: Property[];
+  /** The line of each property. */
+  readonly lines: number[];
+  readonly components: Node[];
+  /** An item shares its problems with what it holds; all else reports to the calendar. */
+  readonly problems: Problems;
+}
+
+const OPENS_CALENDAR = /^\s*BEGIN\s*:\s*(VCALENDAR|VEVENT|VTODO|VJOURNAL|VFREEBUSY|VTIMEZONE)\s*$/i;
+const QUOTE_CURE = 'Write NAME;PARAMETER="value":value, with quotes around any parameter that holds , ; or :.';
+const FOLD_CURE = 'Write a line break as \\n, and begin each continued line with a space.';
+
+/** The VCALENDARs in a text. `problems` gets what lies outside them. */
+export function parseTree(lines: Lines, problems: Problems): Node[] {
+  return new TreeBuilder(lines, problems).build();
+}
+
+class TreeBuilder {
+  private readonly calendars: Node[] = [];
+  private readonly open: Node[] = [];
+  /** Components that the next BEGIN had to close. They count as nesting, which they may be. */
+  private unclosed = 0;
+  private attendees = 0;
+  /** The last line, if it was no content line. */
+  private stray: string | null = null;
+
+  constructor(
+    private readonly lines: Lines,
+    private readonly problems: Problems,
+  ) {}
+
+  build(): Node[] {
+    for (let line = this.lines.next(); line !== null; line = this.lines.next()) {
+      const node = this.open.at(-1);
+      if (node) this.readInside(node, line);
+      else this.readOutside(line);
+      if (this.open.length + this.unclosed > MAX_DEPTH) {
+        this.open[0]?.problems.error(`Components are nested deeper than the limit of ${MAX_DEPTH}`, this.lines.number);
+        return this.calendars;
+      }
+    }
+    this.endAbruptly();
+    return this.calendars;
+  }
+
+  private readOutside(line: string): void {
+    const name = OPENS_CALENDAR.exec(line)?.[1]?.toUpperCase();
+    if (name === undefined) {
+      if (line.trim()) this.problems.warn('Text outside the calendar was ignored', this.lines.number, 'Remove it.');
+      return;
+    }
+    const calendar = this.push('VCALENDAR', this.calendars, new Problems());
+    if (name === 'VCALENDAR') return;
+    calendar.problems.warn('BEGIN:VCALENDAR is missing', this.lines.number, 'Put the components inside a VCALENDAR.');
+    this.begin(name);
+  }
+
+  private readonly complain = (fault: string): void => {
+    this.open.at(-1)?.problems.warn(fault, this.lines.number, QUOTE_CURE);
+  };
+
+  private readInside(node: Node, line: string): void {
+    const property = parseContentLine(line, this.complain);
+    const afterStray = this.stray !== null;
+    this.stray = null;
+    const name = property?.name;
+    const component = name === 'BEGIN' || name === 'END' ? /^\s*([\w-]+)\s*$/.exec(property?.value ?? '')?.[1] : null;
+    if (component && name === 'BEGIN') this.begin(component.toUpperCase());
+    else if (component) this.end(component.toUpperCase());
+    else if (!property || component === undefined || isProse(line, property, node.properties.at(-1), afterStray)) {
+      this.readStray(node, line);
+    } else if (name !== 'ATTENDEE' || node.name === 'VALARM' || this.attendees++ <= MAX_ATTENDEES) {
+      node.properties.push(property);
+      node.lines.push(this.lines.number);
+    }
+  }
+
+  private readStray(node: Node, line: string): void {
+    if (!line.trim()) return;
+    this.stray = line;
+    const previous = node.properties.at(-1);
+    const isAdjacent = (node.components.at(-1)?.line ?? 0) < (node.lines.at(-1) ?? 0);
+    const joined = previous && isAdjacent ? continued(previous, line) : null;
+    if (joined) node.properties[node.properties.length - 1] = joined;
+    const message = joined
+      ? `${joined.name} goes on in a line that is not folded`
+      : `${quoted(line)} is no property and was ignored`;
+    node.problems.warn(message, this.lines.number, FOLD_CURE);
+  }
+
+  private begin(name: string): void {
+    if (name === 'VCALENDAR') {
+      this.unclosed++;
+      this.endAbruptly();
+      this.push(name, this.calendars, new Problems());
+      return;
+    }
+    if (isKind(name) || name === 'VTIMEZONE') {
+      const sibling = this.open[1]?.name ?? '';
+      if (isKind(sibling) || sibling === 'VTIMEZONE') this.unclosed += this.closeDownTo(1);
+      this.attendees = 0;
+    }
+    const parent = this.open.at(-1);
+    if (parent)
+      this.push(name, parent.components, this.open.length === 1 && isKind(name) ? new Problems() : parent.problems);
+  }
+
+  private push(name: string, siblings: Node[], problems: Problems): Node {
+    const node = { name, line: this.lines.number, properties: [], lines: [], components: [], problems };
+    siblings.push(node);
+    this.open.push(node);
+    return node;
+  }
+
+  private end(name: string): void {
+    const depth = this.open.findLastIndex((node) => node.name === name);
+    if (depth < 0) {
+      const message = `END:${name.slice(0, 40)} closes nothing`;
+      this.open.at(-1)?.problems.warn(message, this.lines.number, 'Give each BEGIN an END of the same name.');
+      return;
+    }
+    this.closeDownTo(depth + 1);
+    this.open.pop();
+    if (depth <= 1) this.unclosed = 0;
+  }
+
+  /** Closes components whose END is missing, and says how many. */
+  private closeDownTo(depth: number): number {
+    const closed = this.open.splice(depth);
+    for (const { name, problems } of closed) problems.warn(`END:${name} is missing`, this.lines.number, 'Add it.');
+    return closed.length;
+  }
+
+  /** The text ends, or another calendar begins, before END:VCALENDAR. */
+  private endAbruptly(): void {
+    const [calendar, inner] = this.open;
+    const isCutInLine = this.stray !== null && 'BEGIN:'.startsWith(this.stray.toUpperCase());
+    if (calendar && (inner || isCutInLine)) {
+      const message = `The calendar is cut off inside ${inner ? `a ${inner.name}` : 'a line'}`;
+      calendar.problems.error(message, this.lines.number, 'Send or save it again, in full.');
+      this.open.length = 0;
+    }
+    this.closeDownTo(0);
+  }
+}

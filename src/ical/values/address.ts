@@ -1,0 +1,31 @@
+const ATOM = String.raw`[\w!#$%&'*+/=?^\x60{|}~\p{L}\p{M}\p{N}-]+`;
+const LABEL = String.raw`[\w\p{L}\p{N}][\w\p{L}\p{M}\p{N}-]*`;
+const MAILBOX = new RegExp(String.raw`^${ATOM}(?:\.${ATOM})*@${LABEL}(?:\.${LABEL})*$`, 'u');
+const LONGEST_MAILBOX = 254;
+
+/** Whether this is exactly one address that is safe in a header and in an SMTP envelope. */
+export function isMailbox(text: string): boolean {
+  // Readers of a header would decode `=?…?=` into another address.
+  return text.length <= LONGEST_MAILBOX && MAILBOX.test(text) && !/=\?.*\?=/.test(text);
+}
+
+export function withoutMailto(value: string): string {
+  return value.replace(/^(?:mailto: *)+/i, '');
+}
+
+/** The one mail address that a CAL-ADDRESS names, as it is spelled. */
+export function mailboxIn(value: string): string | null {
+  const bare = withoutMailto(value);
+  // In a URI, `?` begins the header fields (RFC 6068), which may name further recipients.
+  if (bare.includes('?')) return null;
+  const address = bare.includes('%') ? percentDecoded(bare) : bare;
+  return isMailbox(address) ? address : null;
+}
+
+export function mailtoUri(address: string): string {
+  return `mailto:${address.replace(/[%?#\p{Cc} ]/gu, encodeURIComponent)}`;
+}
+
+function percentDecoded(text: string): string {
+  return text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+}

@@ -1,0 +1,64 @@
+import { DAY } from '../../time/index.js';
+import type { Wall, ZoneId } from '../../time/index.js';
+import { parameterOf, withParameters } from '../property.js';
+import type { CalendarItem, Component, Property } from '../types.js';
+import { parseDateTime } from '../values/date-time.js';
+import { defineZone, definedZone, findDefinition, freeTzid, resolveZone, withTzid } from '../zones.js';
+
+interface Use {
+  readonly tzid: string;
+  readonly zone: ZoneId;
+  /** The sender's own VTIMEZONE, where that is what counts. */
+  readonly definition: Component | undefined;
+  earliest: Wall;
+}
+
+/** The zones of one outgoing calendar, in which a TZID can mean only one thing. */
+export class ZoneTable {
+  private readonly uses = new Map<string, Map<ZoneId, Use>>();
+  private readonly tzids = new Set<string>();
+
+  constructor(private readonly local: ZoneId) {}
+
+  /** Notes the item's zones, and returns its component with the TZIDs that they got. */
+  add({ component, zones }: CalendarItem): Component {
+    return {
+      name: component.name,
+      properties: component.properties.map((property) => this.addProperty(property, zones)),
+      components: component.components.map((child) => this.add({ component: child, zones })),
+    };
+  }
+
+  definitions(): Component[] {
+    return [...this.uses.values()]
+      .flatMap((namesakes) => [...namesakes.values()])
+      .map(({ tzid, zone, definition, earliest }) =>
+        definition
+          ? withTzid(definition, tzid)
+          : defineZone(tzid, zone, Number.isFinite(earliest) ? earliest - DAY : 0),
+      );
+  }
+
+  private addProperty(property: Property, zones: readonly Component[]): Property {
+    const name = parameterOf(property, 'TZID');
+    if (name === undefined) return property;
+    const use = this.useOf(name, zones);
+    for (const text of property.value.split(/[,/]/)) {
+      use.earliest = Math.min(use.earliest, parseDateTime(text)?.wall ?? Infinity);
+    }
+    return use.tzid === name ? property : withParameters(property, { TZID: use.tzid });
+  }
+
+  private useOf(name: string, zones: readonly Component[]): Use {
+    const zone = resolveZone(name, zones) ?? this.local;
+    const namesakes = this.uses.get(name) ?? new Map<ZoneId, Use>();
+    const known = namesakes.get(zone);
+    if (known) return known;
+    const own = findDefinition(name, zones);
+    const tzid = freeTzid(namesakes.size > 0 ? `${name} (${namesakes.size + 1})` : name, (one) => this.tzids.has(one));
+    const use = { tzid, zone, definition: own && definedZone(own) === zone ? own : undefined, earliest: Infinity };
+    this.tzids.add(tzid);
+    this.uses.set(name, namesakes.set(zone, use));
+    return use;
+  }
+}
