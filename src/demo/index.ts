@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import type { Log } from '../agent/runtime.js';
+import { onStage, type Stage } from './stage.js';
+import { type Narrator, tellStory } from './story.js';
+
+export type { Narrator } from './story.js';
+
+export interface DemoOptions {
+  readonly narrator: Narrator;
+  readonly log: Log;
+  /** After the story everything stays up until this aborts; with null the demo ends at once. */
+  readonly stayUntil: AbortSignal | null;
+}
+
+export function runDemo({ narrator, log, stayUntil }: DemoOptions): Promise<void> {
+  return onStage(log, async (stage) => {
+    await introduce(stage, narrator);
+    await tellStory(stage, narrator);
+    if (stayUntil === null) return narrator.chapter('For a mailbox of your own, run `rsvpd init`.');
+    await handOver(stage, narrator);
+    if (!stayUntil.aborted) await once(stayUntil, 'abort');
+  });
+}
+
+async function introduce({ us, mailbox, smtpPort }: Stage, { chapter, say }: Narrator): Promise<void> {
+  const { host, port } = mailbox.settings;
+  await chapter('The rsvpd demo: real mail, and none of it leaves this machine');
+  await say('Mail', `IMAP listens on ${host}:${port} and SMTP on ${host}:${smtpPort}`);
+  await say('rsvpd', `watches our mailbox, ${us.address}, and accepts what example.com sends if we are free`);
+}
+
+async function handOver({ ben, configPath }: Stage, { chapter, say }: Narrator): Promise<void> {
+  await chapter('The daemon stays up until you press Ctrl-C. Try these in another terminal:');
+  const invitation = `invite --to ${ben.address} --summary Lunch --start "tomorrow 12:30" --duration 1h`;
+  await say('', `export RSVPD_CONFIG=${configPath}`);
+  for (const command of ['agenda', 'log', invitation]) await say('', `npx rsvpd ${command}`);
+}
