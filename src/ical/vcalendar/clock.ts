@@ -1,0 +1,116 @@
+import {
+  customZone,
+  findZone,
+  guessZone,
+  inZone,
+  isCustomZone,
+  type Observance,
+  type Time,
+  toInstant,
+  UTC,
+  type ZoneId,
+  zoneName,
+} from '../../time/index.js';
+import { withParameters } from '../property.js';
+import type { Problems } from '../reading/problems.js';
+import type { Component, Property } from '../types.js';
+import { formatDateTime, formatOffset } from '../values/date-time.js';
+import { defineZone, resolveZone } from '../zones.js';
+import { attempt, type Line } from './nodes.js';
+import { Unreadable } from './unreadable.js';
+import { parseTime, parseZoneOffset, splitParts } from './values.js';
+
+const LONG_AGO = Date.UTC(1601, 0, 1);
+const MAX_DAYLIGHT_RULES = 200;
+
+/** Reads and writes the times of one calendar, and collects the VTIMEZONEs that they come to need. */
+export class Clock {
+  readonly definitions: Component[] = [];
+  private readonly tzids = new Map<ZoneId, string>();
+
+  /** `zones` are the VTIMEZONEs that a sender mixed in from iCalendar. */
+  constructor(
+    readonly home: ZoneId | null,
+    private readonly zones: readonly Component[],
+  ) {}
+
+  /** A local time is in the calendar's zone, or floats if there is none (3.1.5.5). */
+  read(text: string, line?: Line): Time {
+    const time = parseTime(text);
+    if (time.kind !== 'floating') return time;
+    const tzid = line?.parameters.TZID?.[0];
+    const zone = tzid ? resolveZone(tzid, this.zones) : this.home;
+    if (tzid && zone) this.tzids.set(zone, tzid);
+    return zone ? { kind: 'zoned', wall: time.wall, zone } : time;
+  }
+
+  /** The sender's own view of a start that was written in UTC or with an offset. */
+  asSenderSaw(start: Time, text: string): Time {
+    if (start.kind !== 'zoned' || start.zone !== UTC) return start;
+    const written = /T[\d:.,]+([+-][\d:]+)\s*$/i.exec(text)?.[1];
+    const atHome = inZone(start.wall, this.home ?? UTC);
+    const offset = written === undefined ? atHome.wall - start.wall : parseZoneOffset(written);
+    return atHome.wall - start.wall === offset ? atHome : inZone(start.wall, offsetZone(offset, []));
+  }
+
+  /** All the times must be of one kind and zone. */
+  write(name: string, times: readonly Time[]): Property[] {
+    const [first] = times;
+    if (!first) return [];
+    const parameters = {
+      VALUE: first.kind === 'date' ? 'DATE' : null,
+      TZID: first.kind === 'zoned' && first.zone !== UTC ? this.tzidFor(first.zone) : null,
+    };
+    return [withParameters({ name, value: times.map(formatDateTime).join(',') }, parameters)];
+  }
+
+  private tzidFor(zone: ZoneId): string {
+    const tzid = this.tzids.get(zone) ?? zoneName(zone);
+    if (!this.tzids.has(zone) && isCustomZone(zone)) this.definitions.push(defineZone(tzid, zone, -Infinity));
+    this.tzids.set(zone, tzid);
+    return tzid;
+  }
+}
+
+/** The zone that TZ and DAYLIGHT describe (3.1.5.2, 3.1.5.5). */
+export function homeZone(lines: readonly Line[], problems: Problems): ZoneId | null {
+  const tz = lines.find(({ name, value }) => name === 'TZ' && value.trim());
+  const daylight = lines.filter(({ name, value }) => name === 'DAYLIGHT' && /^\s*TRUE/i.test(value));
+  if (!tz) {
+    if (daylight[0]) problems.warn('DAYLIGHT was ignored, since TZ is missing', daylight[0].line, 'Add TZ.');
+    return null;
+  }
+  const named = /^\s*[a-z]/i.test(tz.value) && (findZone(tz.value.trim()) ?? guessZone(tz.value.trim()));
+  if (named) return named;
+  const [zone = null] = attempt(tz, problems, 'error', () => {
+    const standard = parseZoneOffset(tz.value);
+    if (daylight.length > MAX_DAYLIGHT_RULES)
+      throw new Unreadable(`more than ${MAX_DAYLIGHT_RULES} DAYLIGHT rules go with it`);
+    const changes = daylight.flatMap((line) => attempt(line, problems, 'error', () => changesOf(line, standard)));
+    return [standard === 0 && changes.length === 0 ? UTC : offsetZone(standard, changes)];
+  });
+  return zone;
+}
+
+/** A local begin or end is what the clock shows just before it changes. */
+function changesOf(line: Line, standard: number): Observance[] {
+  const [, offset = '', begin = '', end = '', standardName, daylightName] = splitParts(line.value);
+  const summer = parseZoneOffset(offset);
+  const change = (text: string, offsetFrom: number, offsetTo: number, name?: string): Omit<Observance, 'daylight'> => {
+    const time = parseTime(text);
+    const start = time.kind === 'zoned' ? toInstant(time, UTC) + offsetFrom : time.wall;
+    return { start, offsetFrom, offsetTo, ...(name && { name }) };
+  };
+  return [
+    { daylight: true, ...change(begin, standard, summer, daylightName) },
+    { daylight: false, ...change(end, summer, standard, standardName) },
+  ];
+}
+
+function offsetZone(standard: number, changes: readonly Observance[]): ZoneId {
+  const sorted = changes.toSorted((a, b) => a.start - b.start);
+  // South of the equator, a year's rule ends daylight time before it begins it.
+  const offset = sorted[0]?.offsetFrom ?? standard;
+  const first = { daylight: offset !== standard, start: LONG_AGO, offsetFrom: offset, offsetTo: offset };
+  return customZone(`vCalendar ${formatOffset(standard)}${changes.length > 0 ? ' with DST' : ''}`, [first, ...sorted]);
+}

@@ -1,0 +1,128 @@
+import { addressProperty, withParameters } from '../property.js';
+import type { Property } from '../types.js';
+import type { Line } from './nodes.js';
+import { compact } from './values.js';
+
+const PARTSTATS = new Map([
+  ['ACCEPTED', 'ACCEPTED'],
+  ['CONFIRMED', 'ACCEPTED'],
+  ['TENTATIVE', 'TENTATIVE'],
+  ['DECLINED', 'DECLINED'],
+  ['CANCELED', 'DECLINED'],
+  ['CANCELLED', 'DECLINED'],
+  ['DELEGATED', 'DELEGATED'],
+  ['COMPLETED', 'COMPLETED'],
+]);
+const ROLES = new Map([
+  ['OWNER', 'CHAIR'],
+  ['ORGANIZER', 'CHAIR'],
+  ['REQUIRE', 'REQ-PARTICIPANT'],
+  ['IMMEDIATE', 'REQ-PARTICIPANT'],
+  ['REQUEST', 'OPT-PARTICIPANT'],
+  ['FYI', 'NON-PARTICIPANT'],
+]);
+const MODERN_ROLE = /^CHAIR$|-PARTICIPANT$/;
+
+export const isFromGuest = (method: string | null): boolean => ['REPLY', 'COUNTER', 'REFRESH'].includes(method ?? '');
+
+export interface People {
+  readonly properties: readonly Property[];
+  /** A CANCEL that marks some attendees as CANCELED removes those and leaves the meeting standing. */
+  readonly removesGuests: boolean;
+}
+
+const word = (line: Line, name: string): string => line.parameters[name]?.[0]?.toUpperCase() ?? '';
+const isRemoved = (line: Line): boolean => /^CANCELL?ED$/.test(word(line, 'STATUS'));
+
+/** ORGANIZER and ATTENDEEs from vCalendar's attendees (3.1.6.2). */
+export function convertPeople(lines: readonly Line[], kind: string, method: string | null): People {
+  const attendees = lines.filter((line) => line.name === 'ATTENDEE' && line.value.trim());
+  const organizer = findOrganizer(lines, attendees);
+  const organizerUri = organizer && uriOf(organizer);
+  const others = attendees.filter((line) => uriOf(line) !== organizerUri);
+  const fromGuest = isFromGuest(method);
+  const removesGuests = method === 'CANCEL' && others.some(isRemoved);
+  const guests = fromGuest
+    ? others
+    : removesGuests
+      ? others.filter(isRemoved)
+      : attendees.filter((line) => !isRemoved(line));
+  // A reply may give its answer as the item's STATUS (3.1.6.28).
+  const answer = fromGuest && guests.length === 1 ? lines.find((line) => line.name === 'STATUS')?.value : undefined;
+  const converted = guests.map((line) => attendeeOf(line, kind, answer?.trim().toUpperCase() ?? ''));
+  return {
+    properties: [...(organizer ? [organizerOf(organizer)] : []), ...linkDelegates(guests, converted)],
+    removesGuests,
+  };
+}
+
+/** The owner controls the event, and replies go there. KOrganizer writes X-ORGANIZER. */
+function findOrganizer(lines: readonly Line[], attendees: readonly Line[]): Line | undefined {
+  return (
+    lines.find((line) => line.name === 'ORGANIZER') ??
+    attendees.find((line) => word(line, 'ROLE') === 'OWNER') ??
+    attendees.find((line) => word(line, 'ROLE') === 'ORGANIZER') ??
+    lines.find((line) => line.name === 'X-ORGANIZER' && line.value.includes('@'))
+  );
+}
+
+/** `Name <address>`, `address (Name)`, a bare address, or a URL. */
+function splitAddress(value: string): { name: string; address: string } {
+  const [open, close] = [value.lastIndexOf('<'), value.lastIndexOf('>')];
+  if (open >= 0 && close > open) {
+    return { name: value.slice(0, open).trim().replace(/^"|"$/g, ''), address: compact(value.slice(open + 1, close)) };
+  }
+  const [, address = value, name = ''] = /^([^(]*)\((.*)\)$/.exec(value.trim()) ?? [];
+  return address.includes('@') || /^\s*[a-z]+:/i.test(address)
+    ? { name, address: compact(address) }
+    : { name: value.trim(), address: '' };
+}
+
+export function addressOf(property: string, value: string): Property {
+  const { name, address } = splitAddress(value);
+  // Phones list people by name alone. `invalid:nomail` is what Apple writes for them.
+  return addressProperty(property, address || 'invalid:nomail', name ? { CN: name } : {});
+}
+
+const uriOf = (line: Line): string => addressOf(line.name, line.value).value.toLowerCase();
+
+function organizerOf(line: Line): Property {
+  const { CN = null } = line.parameters;
+  return withParameters(
+    addressOf('ORGANIZER', line.value),
+    line.name === 'ORGANIZER' ? line.parameters : CN ? { CN } : {},
+  );
+}
+
+function attendeeOf(line: Line, kind: string, fallbackStatus: string): Property {
+  const [role, expect, rsvp] = [word(line, 'ROLE'), word(line, 'EXPECT'), word(line, 'RSVP')];
+  const status = PARTSTATS.get(word(line, 'STATUS') || fallbackStatus) ?? 'NEEDS-ACTION';
+  return withParameters(addressOf('ATTENDEE', line.value), {
+    ...line.parameters,
+    STATUS: null,
+    EXPECT: null,
+    TYPE: null,
+    VALUE: null,
+    CUTYPE: word(line, 'CUTYPE') || word(line, 'TYPE') || null,
+    ROLE: MODERN_ROLE.test(role) ? role : (ROLES.get(role) ?? ROLES.get(expect) ?? null),
+    PARTSTAT: word(line, 'PARTSTAT') || (status === 'COMPLETED' && kind !== 'VTODO' ? 'ACCEPTED' : status),
+    RSVP: rsvp === 'YES' || rsvp === 'TRUE' || expect === 'IMMEDIATE' ? 'TRUE' : null,
+    MEMBER: line.parameters.MEMBER?.map((group) => addressOf('MEMBER', group).value) ?? null,
+  });
+}
+
+/** vCalendar does not say whose delegate someone is, so they are linked only if one guest has delegated. */
+function linkDelegates(lines: readonly Line[], attendees: readonly Property[]): readonly Property[] {
+  const [delegator, ...more] = attendees.filter((attendee) => attendee.parameters?.PARTSTAT?.[0] === 'DELEGATED');
+  const delegates = new Set(
+    attendees.filter(
+      (attendee, index) => attendee !== delegator && lines[index]?.parameters.ROLE?.[0]?.toUpperCase() === 'DELEGATE',
+    ),
+  );
+  if (!delegator || more.length > 0 || delegates.size === 0) return attendees;
+  return attendees.map((attendee) => {
+    if (attendee === delegator)
+      return withParameters(attendee, { 'DELEGATED-TO': [...delegates].map(({ value }) => value) });
+    return delegates.has(attendee) ? withParameters(attendee, { 'DELEGATED-FROM': delegator.value }) : attendee;
+  });
+}

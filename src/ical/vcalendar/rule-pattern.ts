@@ -1,0 +1,78 @@
+import { DAY, type Frequency, MINUTE, type Rule, type Wall } from '../../time/index.js';
+import { positionOf, yearDayOf } from './rule-expansion.js';
+import { type Level, type Slot, type Unit, WEEKDAYS } from './rule-grammar.js';
+
+type Parts = Partial<Rule>;
+
+const FREQUENCIES: Record<Unit, Frequency> = {
+  M: 'MINUTELY',
+  D: 'DAILY',
+  W: 'WEEKLY',
+  MP: 'MONTHLY',
+  MD: 'MONTHLY',
+  YM: 'YEARLY',
+  YD: 'YEARLY',
+};
+
+const distinct = <Value>(values: readonly Value[]): Value[] => [...new Set(values)];
+const dayKey = (slot: Slot): string => `${slot.number}${slot.weekday}`;
+const numbersOf = (days: readonly Slot[]): number[] => days.flatMap((day) => day.number ?? []);
+const listed = (name: keyof Rule, values: readonly unknown[]): Parts => (values.length > 0 ? { [name]: values } : {});
+
+const DAY_PARTS: Record<Unit, (days: readonly Slot[], start: Wall) => Parts> = {
+  M: () => ({}),
+  D: () => ({}),
+  W: (days, start) =>
+    days.some((day) => day.weekday) ? { byDay: days.map((day) => ({ weekday: day.weekday ?? weekdayAt(start) })) } : {},
+  MP: (days, start) => ({
+    byDay: days.map((day) => ({ weekday: day.weekday ?? weekdayAt(start), nth: day.number ?? positionOf(start) })),
+  }),
+  MD: (days) => listed('byMonthDay', numbersOf(days)),
+  YM: (days) => listed('byMonth', numbersOf(days)),
+  YD: (days, start) => ({ byYearDay: days.map((day) => day.number ?? yearDayOf(start)) }),
+};
+
+function weekdayAt(wall: Wall): (typeof WEEKDAYS)[number] {
+  return WEEKDAYS[new Date(wall).getUTCDay()] ?? 'SU';
+}
+
+/** The endless RRULE that starts with the occurrences of these levels; null if there is none. */
+export function patternOf([top, ...inner]: readonly [Level, ...Level[]], start: Wall): Rule | null {
+  const [second, ...deeper] = inner;
+  const picksDays = top.unit === 'YM' && second?.periods === 1 && FREQUENCIES[second.unit] === 'MONTHLY';
+  if (picksDays && second.slots.some((slot) => slot.marked)) return null;
+  const [dayLevel, rest] = picksDays ? [second, deeper] : [top, inner];
+  if (rest.some((level) => level.unit !== 'M')) return null;
+  const times = timeParts(dayLevel.slots, rest[0], start);
+  if (!times) return null;
+  const months = picksDays ? { byMonth: [new Date(start).getUTCMonth() + 1], ...dayParts(top, start) } : {};
+  return {
+    frequency: FREQUENCIES[top.unit],
+    interval: top.interval,
+    ...months,
+    ...dayParts(dayLevel, start),
+    ...times,
+  };
+}
+
+function dayParts(level: Level, start: Wall): Parts {
+  const days = new Map(level.slots.map((slot) => [dayKey(slot), slot]));
+  return DAY_PARTS[level.unit]([...days.values()], start);
+}
+
+/** BYHOUR and BYMINUTE multiply, so every day needs the same times, and every hour the same minutes. */
+function timeParts(slots: readonly Slot[], repeat: Level | undefined, start: Wall): Parts | null {
+  if (!repeat && slots.every((slot) => slot.minute === undefined)) return {};
+  const startMinute = new Date(start).getUTCHours() * 60 + new Date(start).getUTCMinutes();
+  const minuteOf = (slot: Slot): number => slot.minute ?? startMinute;
+  const firsts = distinct(slots.map(minuteOf)).sort((a, b) => a - b);
+  const pairs = distinct(slots.map((slot) => `${dayKey(slot)} ${minuteOf(slot)}`));
+  if (pairs.length !== firsts.length * distinct(slots.map(dayKey)).length) return null;
+  const { periods, interval } = repeat ?? { periods: 1, interval: 0 };
+  if (firsts.some((first, index) => first + (periods - 1) * interval >= (firsts[index + 1] ?? DAY / MINUTE)))
+    return null;
+  const times = firsts.flatMap((first) => Array.from({ length: periods }, (_, index) => first + index * interval));
+  const byHour = distinct(times.map((minute) => Math.floor(minute / 60)));
+  const byMinute = distinct(times.map((minute) => minute % 60));
+  return byHour.length * byMinute.length === times.length ? { byHour, byMinute } : null;
+}

@@ -1,0 +1,2 @@
+/** Says why a value cannot be converted. It becomes a problem with the value's line. */
+export class Unreadable extends Error {}

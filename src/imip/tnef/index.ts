@@ -1,0 +1,70 @@
+import { looksLikeCalendar, type Problem, readCalendars, type Reading, writeCalendar } from '../../ical/index.js';
+import { UTC } from '../../time/index.js';
+import { TnefError } from './cursor.js';
+import { convertMeeting, type Meeting, purposeOf } from './meeting.js';
+import type { Envelope } from './people.js';
+import { isTnef, type Message, readMessage } from './stream.js';
+
+export { isTnef };
+
+const CURE =
+  'Ask the sender to turn off Rich Text Format for this address, or their Exchange administrator to run ' +
+  '"Set-RemoteDomain NAME -TNEFEnabled $false", so that it comes as iCalendar.';
+const NOTHING: Reading = { calendars: [], problems: [] };
+const MAX_DEPTH = 32;
+const MAX_CALENDAR_BYTES = 5 * 1024 * 1024;
+
+/** Converts the meeting in a winmail.dat. One that is no meeting gives only the calendars attached inside it. */
+export function readTnef(bytes: Uint8Array, mail: Envelope): Reading {
+  return readNested(bytes, mail, 0);
+}
+
+function readNested(bytes: Uint8Array, mail: Envelope, depth: number): Reading {
+  if (depth > MAX_DEPTH) return refusal(`its messages are nested more than ${MAX_DEPTH} deep`);
+  const message = readMessage(bytes);
+  const messageClass = message.properties.text('messageClass');
+  const purpose = purposeOf(messageClass ?? '');
+  if (message.damage && (purpose || !messageClass)) return refusal(message.damage);
+  if (!purpose) return readAttachments(message, mail, depth);
+  try {
+    return validated(convertMeeting(message, purpose, mail));
+  } catch (error) {
+    if (!(error instanceof TnefError)) throw error;
+    return refusal(error.message);
+  }
+}
+
+function readAttachments({ attachments, damage }: Message, mail: Envelope, depth: number): Reading {
+  const readings = attachments.map((bytes) => {
+    if (isTnef(bytes)) return readNested(bytes, mail, depth + 1);
+    return looksLikeCalendar(bytes.subarray(0, 1024))
+      ? readCalendars(bytes, { maxBytes: MAX_CALENDAR_BYTES })
+      : NOTHING;
+  });
+  const unread = damage ? [warning(`Part of winmail.dat was not read: ${damage}.`)] : [];
+  return {
+    calendars: readings.flatMap((reading) => reading.calendars),
+    problems: [...unread, ...readings.flatMap((reading) => reading.problems)],
+  };
+}
+
+/** Reading it back as iCalendar applies the checks and limits that every calendar gets. */
+function validated({ method, items, warnings }: Meeting): Reading {
+  const text = writeCalendar({ method, items: [...items], local: UTC });
+  const { calendars, problems } = readCalendars(text, { maxBytes: MAX_CALENDAR_BYTES });
+  const parts = calendars.flatMap((calendar) => [calendar, ...calendar.items]);
+  const error = [...problems, ...parts.flatMap((part) => part.problems)].find(({ severity }) => severity === 'error');
+  if (error) return refusal(error.message.replace(/\.$/, ''));
+  return { calendars, problems: [...problems, ...warnings.map(warning)] };
+}
+
+function warning(message: string): Problem {
+  return { severity: 'warning', message };
+}
+
+function refusal(cause: string): Reading {
+  return {
+    calendars: [],
+    problems: [{ severity: 'error', message: `winmail.dat cannot be converted: ${cause}. ${CURE}` }],
+  };
+}

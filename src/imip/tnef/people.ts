@@ -1,0 +1,84 @@
+import { addressProperty, isMailbox, type Property } from '../../ical/index.js';
+import type { Properties, PropertyName } from './properties.js';
+import type { Message } from './stream.js';
+
+/** The addresses of the mail that carries a winmail.dat. Outlook often names nobody inside it. */
+export interface Envelope {
+  readonly sender: string | null;
+  readonly recipients: readonly string[];
+}
+
+interface Person {
+  readonly address: string;
+  readonly name?: string | null;
+  readonly type?: number | null;
+  readonly organizes?: boolean;
+}
+
+const [IS_ORGANIZER, IS_DELETED] = [0x2, 0x20];
+const REQUIRED = { ROLE: 'REQ-PARTICIPANT' };
+/** By PidTagRecipientType: Cc means optional, Bcc a resource. */
+const ROLES: Readonly<Record<number, Record<string, string>>> = {
+  2: { ROLE: 'OPT-PARTICIPANT' },
+  3: { ROLE: 'NON-PARTICIPANT', CUTYPE: 'RESOURCE' },
+};
+
+/** ORGANIZER and ATTENDEEs of what an organizer sends. */
+export function invitedBy(message: Message, mail: Envelope): Property[] {
+  const listed = listedIn(message);
+  const organizer = listed.find((person) => person.organizes) ?? authorOf(message.properties, mail);
+  const guests = new Map<string, Person>();
+  for (const person of [...listed, ...mail.recipients.map((address) => ({ address }))]) {
+    if (!guests.has(person.address.toLowerCase())) guests.set(person.address.toLowerCase(), person);
+  }
+  if (organizer) guests.delete(organizer.address.toLowerCase());
+  const answer = {
+    PARTSTAT: 'NEEDS-ACTION',
+    RSVP: message.properties.number('responseRequested') === 0 ? 'FALSE' : 'TRUE',
+  };
+  return [
+    ...named('ORGANIZER', organizer),
+    ...[...guests.values()].flatMap((guest) =>
+      named('ATTENDEE', guest, { ...(ROLES[guest.type ?? 1] ?? REQUIRED), ...answer }),
+    ),
+  ];
+}
+
+/** ORGANIZER and ATTENDEE of what a guest sends. */
+export function answeredBy(message: Message, mail: Envelope, partstat: string): Property[] {
+  const listed = listedIn(message);
+  const [addressed] = mail.recipients.map((address) => ({ address }));
+  const organizer = listed.find((person) => person.organizes) ?? addressed ?? listed[0];
+  return [
+    ...named('ORGANIZER', organizer),
+    ...named('ATTENDEE', authorOf(message.properties, mail), { PARTSTAT: partstat }),
+  ];
+}
+
+function named(property: string, person: Person | undefined, parameters: Record<string, string> = {}): Property[] {
+  if (!person) return [];
+  return [addressProperty(property, person.address, { ...(person.name && { CN: person.name }), ...parameters })];
+}
+
+/** Exchange's own addresses (`/o=…/cn=…`) are of no use outside it. */
+function mailboxIn(properties: Properties, names: readonly PropertyName[]): string | undefined {
+  return names.map((name) => properties.text(name) ?? '').find((text) => isMailbox(text));
+}
+
+function authorOf(properties: Properties, mail: Envelope): Person | undefined {
+  const address = mailboxIn(properties, ['representingSmtpAddress', 'representingAddress']) ?? mail.sender;
+  return address ? { address, name: properties.text('representingName') } : undefined;
+}
+
+function listedIn(message: Message): Person[] {
+  return message.recipients.flatMap((row) => {
+    const [address, flags] = [mailboxIn(row, ['smtpAddress', 'emailAddress']), row.number('recipientFlags') ?? 0];
+    if (!address || flags & IS_DELETED) return [];
+    return {
+      address,
+      name: row.text('displayName'),
+      type: row.number('recipientType'),
+      organizes: (flags & IS_ORGANIZER) !== 0,
+    };
+  });
+}

@@ -1,0 +1,102 @@
+import { WESTERN } from './code-page.js';
+import { Cursor, TnefError } from './cursor.js';
+import { Properties, type PropertyName, type RawProperties, readProperties, TYPES } from './properties.js';
+
+export interface Message {
+  readonly properties: Properties;
+  readonly recipients: readonly Properties[];
+  /** The content of each attached file or message. */
+  readonly attachments: readonly Buffer[];
+  /** Why reading stopped early, if it did. */
+  readonly damage: string | null;
+}
+
+interface Draft {
+  codePage: number;
+  attributes: RawProperties;
+  properties: RawProperties;
+  recipients: RawProperties[];
+  attachments: Buffer[];
+}
+
+const SIGNATURE = [0x78, 0x9f, 0x3e, 0x22];
+const MESSAGE_PROPERTIES = 0x9003;
+const ATTRIBUTE_OVERHEAD = 11;
+const INTERFACE_ID_LENGTH = 16;
+const MAX_RECIPIENTS = 10_000;
+const MAX_ATTACHMENTS = 5000;
+
+const textAttribute =
+  (name: PropertyName) =>
+  (draft: Draft, bytes: Buffer): unknown =>
+    draft.attributes.set(name, { type: TYPES.text8, bytes });
+
+/** What to do with each attribute (MS-OXTNEF 2.1.3.3), by the low half of its id. */
+const ATTRIBUTES: Readonly<Record<number, (draft: Draft, bytes: Buffer) => unknown>> = {
+  0x8004: textAttribute('subject'),
+  0x8008: textAttribute('messageClass'),
+  0x800c: textAttribute('body'),
+  0x800f: attach,
+  [MESSAGE_PROPERTIES]: (draft, bytes) => (draft.properties = readProperties(new Cursor(bytes, 'its property list'))),
+  0x9004: (draft, bytes) => (draft.recipients = readRecipients(new Cursor(bytes, 'its recipient table'))),
+  0x9005: (draft, bytes) => {
+    const list = new Properties(readProperties(new Cursor(bytes, 'an attachment')), draft.codePage);
+    const data = list.binary('attachmentData');
+    if (data) attach(draft, isTnef(data.subarray(INTERFACE_ID_LENGTH)) ? data.subarray(INTERFACE_ID_LENGTH) : data);
+  },
+  0x9007: (draft, bytes) => (draft.codePage = new Cursor(bytes, 'its code page').uint32()),
+};
+
+export function isTnef(bytes: Uint8Array): boolean {
+  return SIGNATURE.every((byte, index) => bytes[index] === byte);
+}
+
+/** Reads as far as it can: what came before any damage tells whether this was a meeting. */
+export function readMessage(bytes: Uint8Array): Message {
+  const draft: Draft = {
+    codePage: WESTERN,
+    attributes: new Map(),
+    properties: new Map(),
+    recipients: [],
+    attachments: [],
+  };
+  let damage: string | null = null;
+  try {
+    readAttributes(new Cursor(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), 'the file'), draft);
+  } catch (error) {
+    if (!(error instanceof TnefError)) throw error;
+    damage = error.message;
+  }
+  return {
+    properties: new Properties(new Map([...draft.attributes, ...draft.properties]), draft.codePage),
+    recipients: draft.recipients.map((row) => new Properties(row, draft.codePage)),
+    attachments: draft.attachments,
+    damage,
+  };
+}
+
+function readAttributes(cursor: Cursor, draft: Draft): void {
+  if (!isTnef(cursor.bytes(6))) throw new TnefError('it lacks the TNEF signature');
+  // Fewer bytes than an attribute needs are a line end that a gateway added.
+  while (cursor.remaining >= ATTRIBUTE_OVERHEAD) {
+    cursor.skip(1);
+    const id = cursor.uint32() & 0xffff;
+    const bytes = cursor.bytes(cursor.uint32());
+    const checksum = cursor.uint16();
+    ATTRIBUTES[id]?.(draft, bytes);
+    // Only the list that holds the meeting is held to its sum: damage elsewhere costs nothing.
+    if (id === MESSAGE_PROPERTIES && checksum !== (bytes.reduce((sum, byte) => sum + byte, 0) & 0xffff)) {
+      throw new TnefError('its property list fails its checksum');
+    }
+  }
+}
+
+function attach(draft: Draft, bytes: Buffer): void {
+  if (draft.attachments.push(bytes) > MAX_ATTACHMENTS) throw new TnefError('it has more than 5,000 attachments');
+}
+
+function readRecipients(cursor: Cursor): RawProperties[] {
+  const count = cursor.uint32();
+  if (count > MAX_RECIPIENTS) throw new TnefError('it has more than 10,000 attendees');
+  return cursor.list(count, () => readProperties(cursor));
+}
