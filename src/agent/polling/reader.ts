@@ -1,0 +1,82 @@
+import type { ImapConfig } from '../../config/index.js';
+import { ImapRefusal } from '../../mailbox/index.js';
+import type { Tables } from '../../store/index.js';
+import { applyMails, type IncomingMail } from '../receiving/index.js';
+import type { Activity } from '../types.js';
+import type { Batch } from './batches.js';
+import { writeCursor } from './cursor.js';
+import { Folder, type Reading } from './folder.js';
+
+/** Reads an account's new mail over one connection, and applies it. */
+export class MailboxReader {
+  private readonly watched: Folder;
+  private readonly others: readonly Folder[];
+  private sent: Folder | null = null;
+  /** True at the start, because an earlier process may have died in the middle of a pass. */
+  private owesAnswers = true;
+
+  constructor(
+    private readonly reading: Reading,
+    [watched, ...others]: ImapConfig['folders'],
+    private readonly onApplied: (rows: readonly Activity[]) => void = () => undefined,
+  ) {
+    this.watched = new Folder(reading, watched, 'inbox');
+    this.others = others.map((path) => new Folder(reading, path, 'inbox'));
+  }
+
+  /** Reads Sent first and the watched folder last. Returns the server's refusals of single folders. */
+  async readAll(): Promise<string[]> {
+    const sentPath = await this.reading.session.sentFolder();
+    // What is found in Sent counts as the owner's act, so the folder of incoming mail is never taken for it.
+    if (sentPath && sentPath !== this.watched.path) this.sent ??= new Folder(this.reading, sentPath, 'sent');
+    const polled = [...(this.sent ? [this.sent] : []), ...this.others.filter(({ path }) => path !== sentPath)];
+    const folders = [...polled, this.watched];
+    // Mail that arrives while an earlier folder is read is no backlog.
+    await refusalsOf(folders, (folder) => folder.prepare());
+    return this.pass(folders);
+  }
+
+  readWatched(): Promise<string[]> {
+    return this.pass([this.watched]);
+  }
+
+  private async pass(folders: readonly Folder[]): Promise<string[]> {
+    const refusals = await refusalsOf(folders, async (folder) => {
+      if (folder === this.watched || (await folder.mayHaveNews()))
+        await folder.read((batch) => this.apply(folder, batch));
+    });
+    if (this.owesAnswers && !this.reading.rebuild) {
+      this.onApplied(await applyMails(this.reading.scope, [], { alsoWrite: this.reading.guard }));
+      this.owesAnswers = false;
+    }
+    return refusals;
+  }
+
+  /** Answers wait for the last batch of a pass, so that a CANCEL anywhere in the waiting mail is known first. */
+  private async apply(folder: Folder, batch: Batch): Promise<void> {
+    const { scope, rebuild, guard } = this.reading;
+    const mails: IncomingMail[] = [];
+    for (const { uid, read, raw, answer } of batch.mails) {
+      mails.push({ source: `${folder.path}/${uid}`, mail: await read(), raw, origin: folder.origin, answer });
+    }
+    const defer = rebuild || folder !== this.watched || !batch.isLast;
+    const alsoWrite = async (tables: Tables): Promise<void> => {
+      await guard?.(tables);
+      await writeCursor(tables, folder.path, batch.cursor);
+    };
+    this.onApplied(await applyMails(scope, mails, { defer, alsoWrite }));
+    this.owesAnswers = defer;
+  }
+}
+
+/** A folder that the server refuses does not stop the others. */
+async function refusalsOf(folders: readonly Folder[], work: (folder: Folder) => Promise<void>): Promise<string[]> {
+  const refusals: string[] = [];
+  for (const folder of folders) {
+    await work(folder).catch((error: unknown) => {
+      if (!(error instanceof ImapRefusal)) throw error;
+      refusals.push(error.message);
+    });
+  }
+  return refusals;
+}
