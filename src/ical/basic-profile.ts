@@ -1,4 +1,4 @@
-import { DAY, firstSpan, occurrences, recurs, timeLike, toInstant } from '../time/index.js';
+import { DAY, UTC, dateNamedBy, firstSpan, occurrences, recurs, timeLike, toInstant } from '../time/index.js';
 import type { Duration, Instant, Interval, Period, Time, Timing, ZoneId } from '../time/index.js';
 import { fieldsOf } from './fields.js';
 import { withTiming } from './item-times.js';
@@ -60,7 +60,7 @@ function flatten(group: readonly CalendarItem[], until: Instant, local: ZoneId):
 /** On an all-day series, a RECURRENCE-ID names a date whatever its type. */
 function originalStart(recurrenceId: Time, series: CalendarItem | undefined, local: ZoneId): Instant {
   const allDay = series && fieldsOf(series).start?.kind === 'date';
-  return toInstant(allDay ? { kind: 'date', wall: Math.floor(recurrenceId.wall / DAY) * DAY } : recurrenceId, local);
+  return toInstant(allDay ? dateNamedBy(recurrenceId, local) : recurrenceId, local);
 }
 
 function instanceSlots(instances: ReadonlyMap<Instant, CalendarItem>, local: ZoneId): Slot[] {
@@ -120,7 +120,7 @@ function contentOf(item: CalendarItem): string {
 
 function allDayLength(item: CalendarItem): number | null {
   const { timing } = fieldsOf(item);
-  const span = timing && firstSpan(timing, 'UTC');
+  const span = timing && firstSpan(timing, UTC);
   return span && span.end - span.start;
 }
 

@@ -7,6 +7,7 @@ import { formatDateTime, formatOffset, isUtc, parseDateTime, parseOffset } from 
 import { parsePeriod } from './values/duration.js';
 import { unescapeText } from './values/text.js';
 
+const definitionsByTzid = new WeakMap<readonly Component[], ReadonlyMap<string, Component>>();
 const zonesByComponent = new WeakMap<Component, ZoneId | null>();
 const zonesByText = boundedCache<ZoneId | null>();
 
@@ -19,7 +20,12 @@ export function resolveZone(tzid: string, zones: readonly Component[]): ZoneId |
 }
 
 export function findDefinition(tzid: string, zones: readonly Component[]): Component | undefined {
-  return zones.find((zone) => tzidOf(zone) === tzid);
+  let index = definitionsByTzid.get(zones);
+  if (index === undefined) {
+    index = new Map(zones.map((zone) => [tzidOf(zone), zone]));
+    definitionsByTzid.set(zones, index);
+  }
+  return index.get(tzid);
 }
 
 export function tzidOf(zone: Component): string {

@@ -32,10 +32,6 @@ export class CalendarZones {
     for (const node of zones) this.nodes.set(tzidOf(node), node);
   }
 
-  defines(tzid: string): boolean {
-    return this.nodeOf(tzid) !== undefined;
-  }
-
   /** Spells the TZIDs of a repaired item as their VTIMEZONEs do, and adds those that it needs to `needed`. */
   bind(node: Node, needed: Set<Component>): Node {
     const properties = node.properties.map((property, index) => {
@@ -50,12 +46,8 @@ export class CalendarZones {
     return { ...node, properties, components: node.components.map((child) => this.bind(child, needed)) };
   }
 
-  private nodeOf(tzid: string): Node | undefined {
-    return this.nodes.get(tzid) ?? this.nodes.get(looseName(tzid));
-  }
-
   private definitionOf(tzid: string): Component | null {
-    const node = this.nodeOf(tzid);
+    const node = this.nodes.get(tzid) ?? this.nodes.get(looseName(tzid));
     if (node === undefined) return null;
     const known = this.read.get(node);
     if (known !== undefined) return known;

@@ -12,17 +12,18 @@ export interface PlacedItem {
   readonly node: Node;
 }
 
-export function readItem(written: Node, zones: CalendarZones): PlacedItem {
+export function readItem(written: Node, calendarZones: CalendarZones): PlacedItem {
   const needed = new Set<Component>();
-  const node = withCoherentTimes(zones.bind(repairNode(written, written.problems), needed), needed);
-  return { item: { component: componentOf(node), zones: [...needed] }, node };
+  const bound = calendarZones.bind(repairNode(written, written.problems), needed);
+  const zones = [...needed];
+  const node = withCoherentTimes(bound, zones);
+  return { item: { component: componentOf(node), zones }, node };
 }
 
 /** Holds the other times against the start. */
-function withCoherentTimes(node: Node, needed: ReadonlySet<Component>): Node {
+function withCoherentTimes(node: Node, zones: readonly Component[]): Node {
   const start = findProperty(node, 'DTSTART');
   if (start === undefined) return node;
-  const zones = [...needed];
   const properties = node.properties.map((property, index) => {
     const { name } = property;
     const isList = name === 'EXDATE' || name === 'RDATE';

@@ -1,4 +1,4 @@
-import { UTC, exceedsDailyLimit } from '../../time/index.js';
+import { MAX_RULES, UTC, exceedsDailyLimit } from '../../time/index.js';
 import { fieldsOf } from '../fields.js';
 import { findProperty } from '../property.js';
 import type { Calendar, CalendarItem, Problem } from '../types.js';
@@ -32,10 +32,13 @@ function excessOf(item: CalendarItem): string | null {
   let repeats = false;
   for (const { name } of item.component.properties) {
     if (name === 'ATTENDEE') attendees++;
-    else if (name === 'RRULE' || name === 'RDATE') repeats = true;
+    else if (name === 'RRULE' || name === 'EXRULE' || name === 'RDATE') repeats = true;
   }
   if (attendees > MAX_ATTENDEES) return `The ${item.component.name} has more than the limit of 10,000 attendees`;
   const timing = repeats ? fieldsOf(item).timing : null;
+  if ((timing?.rules?.length ?? 0) + (timing?.exceptRules?.length ?? 0) > MAX_RULES) {
+    return `The series has more than the limit of ${MAX_RULES} rules`;
+  }
   return timing && exceedsDailyLimit(timing, UTC)
     ? 'The series has more than the limit of 1,440 occurrences in a day'
     : null;

@@ -1,3 +1,6 @@
+import { checkCalendar } from '../checks/calendar.js';
+import type { Subject } from '../checks/subject.js';
+import { checkText } from '../checks/text.js';
 import { findProperty } from '../property.js';
 import type { Calendar, Problem, Reading } from '../types.js';
 import { isVCalendar, readVCalendar } from '../vcalendar/index.js';
@@ -7,7 +10,7 @@ import { hasUtf8Mark, lineDecoder, narrowed, wideCharset } from './charset.js';
 import { readItem } from './item.js';
 import { MAX_FILE_BYTES, sizeError, withinLimits } from './limits.js';
 import { Lines } from './lines.js';
-import { Problems } from './problems.js';
+import { Problems, quoted } from './problems.js';
 import { repairNode } from './repair.js';
 import { parseTree } from './tree.js';
 import type { Node } from './tree.js';
@@ -40,13 +43,15 @@ export function looksLikeCalendar(head: Uint8Array): boolean {
 
 /** Reads iCalendar or vCalendar. Damage is repaired with a warning or named as an error; nothing is thrown. */
 export function readCalendars(input: Uint8Array | string, options: ReadOptions = {}): Reading {
-  const { maxBytes = MAX_FILE_BYTES, profile } = options;
+  const { maxBytes = MAX_FILE_BYTES, profile, check = false } = options;
   const size = typeof input === 'string' ? Buffer.byteLength(input) : input.length;
   if (size > maxBytes) return { calendars: [], problems: [sizeError(maxBytes)] };
   const raw = typeof input === 'string' ? Buffer.from(input) : asBuffer(input);
   const bytes = narrowed(raw);
   const charset = typeof input === 'string' || hasUtf8Mark(raw) || wideCharset(raw) ? 'utf-8' : options.charset?.trim();
-  const reading = isVCalendar(bytes, profile) ? readVCalendar(bytes, { charset, profile }) : readText(bytes, charset);
+  const reading = isVCalendar(bytes, profile)
+    ? readVCalendar(bytes, { charset, profile })
+    : readText(raw, bytes, charset, check);
   return {
     ...reading,
     calendars: reading.calendars.map((calendar) => ({ ...calendar, items: withinLimits(calendar.items) })),
@@ -57,24 +62,30 @@ function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function readText(bytes: Buffer, charset: string | undefined): Reading {
+function readText(raw: Buffer, bytes: Buffer, charset: string | undefined, check: boolean): Reading {
   const problems = new Problems();
   const nodes = parseTree(new Lines(bytes, lineDecoder(bytes, charset, problems), problems), problems);
   if (nodes.length === 0) return { calendars: [], problems: [NO_CALENDAR] };
-  const calendars = nodes.map(readCalendar);
-  return { calendars, problems: problems.list };
+  if (check) checkText(raw, bytes, problems);
+  return { calendars: nodes.map((node) => readCalendar(node, check)), problems: problems.list };
 }
 
-function readCalendar(written: Node): Calendar {
-  const { problems } = written;
+function readCalendar(written: Node, check: boolean): Calendar {
+  const { problems, components } = written;
   const zones = new CalendarZones(written);
   const head = repairNode({ ...written, components: [] }, problems);
-  const items = written.components
-    .filter(({ name }) => isKind(name))
-    .map((node) => ({ item: readItem(node, zones).item, problems: node.problems.list }));
-  for (const { name, line } of written.components) {
-    if (!isKind(name) && name !== 'VTIMEZONE') problems.warn(`The component ${name} was ignored`, line);
-  }
   const method = findProperty(head, 'METHOD')?.value ?? null;
+  const subjects: Subject[] = [];
+  const items: Calendar['items'][number][] = [];
+  for (const child of components) {
+    if (isKind(child.name)) {
+      const placed = readItem(child, zones);
+      items.push({ item: placed.item, problems: child.problems.list });
+      if (check) subjects.push({ ...placed, written: child });
+    } else if (child.name !== 'VTIMEZONE') {
+      problems.warn(`The component ${quoted(child.name)} was ignored`, child.line, 'Leave it out.');
+    }
+  }
+  if (check) checkCalendar({ ...head, components }, subjects, method);
   return { method, partial: false, properties: head.properties, items, problems: problems.list };
 }

@@ -10,6 +10,9 @@ import type { Node } from './tree.js';
 const ESSENTIAL = words(`
   ${[...TIMING_PROPERTIES].join(' ')} RECURRENCE-ID SEQUENCE DTSTAMP FREEBUSY METHOD TZOFFSETFROM TZOFFSETTO`);
 
+/** The draft of iCal-Basic spells the property so in its grammar and its examples. */
+const MISSPELLED_EXTENSIONS = words('EXTENSION EXTENIONS');
+
 /** The same component with every known value in valid form, less what cannot be read. */
 export function repairNode(node: Node, problems: Problems): Node {
   const repaired: Node = { ...node, properties: [], lines: [], components: [] };
@@ -47,6 +50,7 @@ function isEssential(name: string, node: Node): boolean {
 
 function repairProperty(written: Property, node: Node, line: number, problems: Problems): readonly Property[] {
   const { name } = written;
+  if (MISSPELLED_EXTENSIONS.has(name) && node.name === 'VCALENDAR') return [{ ...written, name: 'EXTENSIONS' }];
   const type = VALUE_TYPES.get(name);
   const decoded = written.parameters ? withoutTransferEncoding(written, type) : written;
   if (decoded !== written) {

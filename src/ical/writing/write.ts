@@ -13,7 +13,7 @@ export interface OutgoingCalendar {
   readonly local: ZoneId;
 }
 
-const PRODUCT: Property = { name: 'PRODID', value: '-//rsvpd//rsvpd//EN' };
+export const PRODUCT: Property = { name: 'PRODID', value: '-//rsvpd//rsvpd//EN' };
 
 /** iCalendar text: CRLF, folded, with a VTIMEZONE for every TZID. */
 export function writeCalendar({ method, items, properties = [], local }: OutgoingCalendar): string {

@@ -1,0 +1,76 @@
+import { fieldsOf } from '../fields.js';
+import { quoted } from '../reading/problems.js';
+import type { Node } from '../reading/tree.js';
+import { words } from '../vocabulary.js';
+import { RESTRICTIONS } from './restrictions.js';
+import type { Restriction } from './restrictions.js';
+import { adviseAt, lineOf, requireProperties } from './subject.js';
+import type { Subject } from './subject.js';
+
+/** RFC 5546: what a message of this method must and must not hold. */
+export function checkMethod(method: string, calendar: Node, subjects: readonly Subject[]): void {
+  const methods = Object.keys(RESTRICTIONS.VEVENT);
+  if (!methods.includes(method)) {
+    adviseAt(
+      calendar,
+      'METHOD',
+      `METHOD ${quoted(method)} is not one of RFC 5546`,
+      `Use one of ${methods.join(', ')}.`,
+    );
+    return;
+  }
+  const [first] = subjects;
+  for (const subject of subjects) {
+    const { kind, uid } = fieldsOf(subject.item);
+    const restriction = RESTRICTIONS[kind][method];
+    if (restriction) checkRestriction(subject, method, restriction);
+    else {
+      const cure = `Use one of ${Object.keys(RESTRICTIONS[kind]).join(', ')}.`;
+      adviseAt(calendar, 'METHOD', `RFC 5546 has no ${method} of a ${kind}`, cure);
+    }
+    if (!first || subject === first) continue;
+    const advise = (message: string): void =>
+      calendar.problems.advise(message, subject.node.line, 'Send each in a message of its own.');
+    if (kind !== fieldsOf(first.item).kind) advise(`A ${method} must not mix kinds of component (RFC 5546 3)`);
+    else if (method !== 'PUBLISH' && uid !== fieldsOf(first.item).uid) {
+      advise(`All components of a ${method} must have one UID (RFC 5546 ${restriction?.section ?? 3})`);
+    } else if (words(restriction?.single ?? '').has(kind)) advise(`A ${method} must hold only one ${kind}`);
+  }
+}
+
+function checkRestriction(subject: Subject, method: string, restriction: Restriction): void {
+  const { item, node, written } = subject;
+  const { status, sequence } = fieldsOf(item);
+  const { section, required, forbidden, single = '', statuses } = restriction;
+  const source = `(RFC 5546 ${section})`;
+  requireProperties(written, required, `a ${method} ${source}`);
+  for (const name of words(forbidden)) {
+    const line = lineOf(node, name) ?? node.components.find((child) => child.name === name)?.line;
+    const cure = name === 'ATTENDEE' && method === 'PUBLISH' ? 'To invite people, use METHOD:REQUEST.' : 'Remove it.';
+    if (line !== undefined) node.problems.advise(`A ${method} must not hold ${name} ${source}`, line, cure);
+  }
+  for (const name of words(`${single} RRULE`)) {
+    const line = node.lines.filter((_, index) => node.properties[index]?.name === name)[1];
+    if (line === undefined || (name === 'ATTENDEE' && isDelegation(subject))) continue;
+    node.problems.advise(`A ${method} must hold only one ${name} ${source}`, line, 'Remove the others.');
+  }
+  if (statuses !== undefined && status !== null && !words(statuses).has(status)) {
+    const cure = `Use ${statuses.replaceAll(' ', ' or ')}, or leave STATUS out.`;
+    adviseAt(node, 'STATUS', `A ${method} must not have STATUS:${status} ${source}`, cure);
+  }
+  if (method === 'ADD' && sequence === 0 && lineOf(node, 'SEQUENCE') !== undefined) {
+    adviseAt(
+      node,
+      'SEQUENCE',
+      `The SEQUENCE of an ADD must be above 0 ${source}`,
+      'Raise it above that of the series.',
+    );
+  }
+}
+
+/** The reply of one who delegates names the delegate too (RFC 5546 3.2.2.3). */
+function isDelegation({ item }: Subject): boolean {
+  return fieldsOf(item).attendees.every(
+    ({ delegatedTo, delegatedFrom }) => delegatedTo.length + delegatedFrom.length > 0,
+  );
+}
