@@ -23,7 +23,7 @@ const QUOTE_CURE = 'Write NAME;PARAMETER="value":value, with quotes around any p
 const FOLD_CURE = 'Write a line break as \\n, and begin each continued line with a space.';
 
 /** The VCALENDARs in a text. `problems` gets what lies outside them. */
-export function parseTree(lines: Lines, problems: Problems): Node[] {
+export function parseTree(lines: Pick<Lines, 'next' | 'number'>, problems: Problems): Node[] {
   return new TreeBuilder(lines, problems).build();
 }
 
@@ -37,7 +37,7 @@ class TreeBuilder {
   private stray: string | null = null;
 
   constructor(
-    private readonly lines: Lines,
+    private readonly lines: Pick<Lines, 'next' | 'number'>,
     private readonly problems: Problems,
   ) {}
 
