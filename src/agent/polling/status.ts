@@ -1,3 +1,4 @@
+import type { AccountConfig } from '../../config/index.js';
 import type { Tables } from '../../store/index.js';
 import { formatInstant, MINUTE, type Instant } from '../../time/index.js';
 import { messageOf } from '../errors.js';
@@ -14,16 +15,19 @@ const STATE = 'imap.status';
 /** While nothing changes, the time of the last look is stored this seldom. */
 const WRITE_INTERVAL = 5 * MINUTE;
 
+/** What this process knows of its own looks, which may be later than the store's. */
+const lastReads = new WeakMap<AccountConfig, Instant>();
+
 export async function mailboxStatus({ runtime, account }: Scope): Promise<AccountStatus['mailbox']> {
   if (!account.imap) return null;
   const status = await runtime.store.of(account.address).state.get<Status>(STATE);
-  return { lastReadAt: status?.lastReadAt ? formatInstant(status.lastReadAt) : null, error: status?.error ?? null };
+  const lastReadAt = Math.max(status?.lastReadAt ?? 0, lastReads.get(account) ?? 0);
+  return { lastReadAt: lastReadAt ? formatInstant(lastReadAt) : null, error: status?.error ?? null };
 }
 
 /** Stores how the looks at one mailbox end. A failure to store that is only logged. */
 export class StatusRecorder {
   private written: { readonly at: Instant; readonly error: string | null } | null = null;
-  private lastReadAt: Instant | null = null;
 
   constructor(
     private readonly scope: Scope,
@@ -33,12 +37,13 @@ export class StatusRecorder {
   async record(error: string | null): Promise<void> {
     const { runtime, account } = this.scope;
     const now = runtime.now();
-    if (error === null) this.lastReadAt = now;
+    if (error === null) lastReads.set(account, now);
     if (this.written?.error === error && now - this.written.at < WRITE_INTERVAL) return;
     try {
       await runtime.store.transact(account.address, async (tables) => {
         await this.guard?.(tables);
-        const lastReadAt = this.lastReadAt ?? (await tables.state.get<Status>(STATE))?.lastReadAt ?? null;
+        const lastReadAt =
+          Math.max((await tables.state.get<Status>(STATE))?.lastReadAt ?? 0, lastReads.get(account) ?? 0) || null;
         await tables.state.set(STATE, { lastReadAt, error } satisfies Status);
       });
       this.written = { at: now, error };
