@@ -33,7 +33,8 @@ export class Backlog {
     return rows.map(({ account }) => account);
   }
 
-  async pausedAccounts(): Promise<string[]> {
-    return (await this.db.selectFrom('pauses').select('account').execute()).map(({ account }) => account);
+  /** Lets every account whose login was refused try it again. */
+  async liftPauses(): Promise<void> {
+    await this.db.deleteFrom('pauses').execute();
   }
 }
