@@ -1,0 +1,3 @@
+import { runWorker } from '../src/daemon/index.js';
+
+await runWorker('sender');
