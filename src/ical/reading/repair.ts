@@ -77,7 +77,14 @@ function repairProperty(written: Property, node: Node, line: number, problems: P
   }
   if (result.length === 0) problems.warn(`An empty ${name} was left out`, line, 'Leave it out.');
   else if (result[0] !== decoded && differs(result, decoded)) {
-    problems.warn(`${name} ${quoted(decoded.value)} is not in valid form and was read as ${shown(result)}`, line, cure);
+    const repaired = result.map((property) => property.value).join(',');
+    if (repaired.toUpperCase() === decoded.value.toUpperCase()) warnOfParameters(decoded, result, line, problems);
+    else
+      problems.warn(
+        `${name} ${quoted(decoded.value)} is not in valid form and was read as ${quoted(repaired)}`,
+        line,
+        cure,
+      );
   }
   return result;
 }
@@ -93,13 +100,19 @@ function differs(result: readonly Property[], written: Property): boolean {
   return result.map(formatProperty).join('').toUpperCase() !== formatProperty(written).toUpperCase();
 }
 
-function shown(result: readonly Property[]): string {
-  return quoted(
-    result
-      .map(formatProperty)
-      .join(' ')
-      .replace(/\r\n ?/g, ''),
-  );
+function warnOfParameters(written: Property, result: readonly Property[], line: number, problems: Problems): void {
+  const before = written.parameters ?? {};
+  const after = result.at(-1)?.parameters ?? {};
+  for (const key of Object.keys({ ...before, ...after })) {
+    const [was, is] = [before[key]?.join(), after[key]?.join()];
+    if (was === is) continue;
+    const fault = was === undefined ? `lacks ${key}` : `has the ${key} ${quoted(was)}, which is not valid there`;
+    problems.warn(
+      `${written.name} ${fault}`,
+      line,
+      is === undefined ? `Remove ${key}.` : `Set ${key} to ${quoted(is)}.`,
+    );
+  }
 }
 
 function isRepeated(

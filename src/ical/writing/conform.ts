@@ -1,61 +1,77 @@
-import { formatRule } from '../../time/index.js';
-import type { Time, ZoneId } from '../../time/index.js';
+import { formatRule, occurrences, toInstant } from '../../time/index.js';
+import type { Rule, Time, ZoneId } from '../../time/index.js';
+import { RESTRICTIONS } from '../checks/restrictions.js';
+import { fieldsOf } from '../fields.js';
+import { withProperties } from '../item.js';
 import { findProperty, inZoneOf, parameterOf } from '../property.js';
-import { rulesIn, timeIn, untilFits, withFittingUntil } from '../timing.js';
+import { rulesIn, untilFits, withFittingUntil } from '../timing.js';
 import type { CalendarItem, Component, Property } from '../types.js';
 import { escapeText, splitText, unescapeText } from '../values/text.js';
-import { VALUE_TYPES, isKind } from '../vocabulary.js';
+import { VALUE_TYPES } from '../vocabulary.js';
 
-interface Context {
-  readonly zones: readonly Component[];
-  readonly local: ZoneId;
-  /** Mail goes to strict parsers; an export keeps even the empty properties that it does not know. */
-  readonly forMail: boolean;
+/** RFC 5546 lets a required SUMMARY be empty, but libical then refuses the message. */
+const BLANK_SUMMARY: Property = { name: 'SUMMARY', value: '\u00a0' };
+const MOST_COUNTED = 10_000;
+
+/** The item with what our reader tolerates, but RFC 5545 does not, put right. Its meaning is unchanged. */
+export function conformed(item: CalendarItem, method: string | null, local: ZoneId): CalendarItem {
+  const timed = withConformingTimes(item, local);
+  const result = { ...timed, component: withConformingText(timed.component, method === null) };
+  const needsSummary = method !== null && RESTRICTIONS[fieldsOf(item).kind][method]?.required.includes('SUMMARY');
+  const lacksSummary = needsSummary && !findProperty(result.component, 'SUMMARY');
+  return lacksSummary ? withProperties(result, { SUMMARY: BLANK_SUMMARY }) : result;
 }
 
-/** The item with what readers tolerate, but RFC 5545 does not, put right. Its meaning is unchanged. */
-export function conformed(item: CalendarItem, local: ZoneId, forMail: boolean): CalendarItem {
-  return { ...item, component: conformComponent(item.component, { zones: item.zones, local, forMail }) };
-}
-
-function conformComponent(component: Component, context: Context): Component {
-  // In a VTIMEZONE the start is floating and UNTIL is UTC all the same.
-  const start = isKind(component.name) ? findProperty(component, 'DTSTART') : undefined;
+/** Strict parsers refuse empty values. An export keeps those of unknown properties, since they may mean something. */
+export function withConformingText(component: Component, isExport: boolean): Component {
   const properties = component.properties
-    .filter(({ name, value }) => value.trim() !== '' || (!context.forMail && !VALUE_TYPES.has(name)))
-    .map((property) => conformProperty(property, start, context));
-  const components = component.components.map((child) => conformComponent(child, context));
+    // libical takes the complaints that it once left in a file for new ones.
+    .filter(({ name }) => isExport || name !== 'X-LIC-ERROR')
+    .map(reescaped)
+    .filter(({ name, value }) => value.trim() !== '' || (isExport && !VALUE_TYPES.has(name)));
+  const components = component.components.map((child) => withConformingText(child, isExport));
   return { name: component.name, properties, components };
 }
 
-function conformProperty(property: Property, start: Property | undefined, context: Context): Property {
-  switch (VALUE_TYPES.get(property.name)) {
-    case 'text':
-      return { ...property, value: reescaped(property.value) };
-    case 'text-list':
-      return { ...property, value: splitText(property.value, ',').filter(Boolean).map(reescaped).join(',') };
-    case 'rule':
-      return conformRule(property, writtenStart(start, context), context.local);
-    case 'time':
-      return start && (property.name === 'DTEND' || property.name === 'DUE') ? inZoneOf(start, property) : property;
-    default:
-      return property;
-  }
+function reescaped(property: Property): Property {
+  const type = VALUE_TYPES.get(property.name);
+  if ((type !== 'text' && type !== 'text-list') || !/[\\;,]/.test(property.value)) return property;
+  const texts = type === 'text' ? [property.value] : splitText(property.value, ',').filter(Boolean);
+  return { ...property, value: texts.map((text) => escapeText(unescapeText(text))).join(',') };
 }
 
-function reescaped(value: string): string {
-  return /[\\;,]/.test(value) ? escapeText(unescapeText(value)) : value;
+function withConformingTimes(item: CalendarItem, local: ZoneId): CalendarItem {
+  const startProperty = findProperty(item.component, 'DTSTART');
+  const { timing } = fieldsOf(item);
+  if (!startProperty || !timing) return item;
+  // An unknown TZID is written with the account's rules, so its times are no longer floating.
+  const hasUnknownZone = timing.start.kind === 'floating' && parameterOf(startProperty, 'TZID') !== undefined;
+  const start: Time = hasUnknownZone ? { kind: 'zoned', wall: timing.start.wall, zone: local } : timing.start;
+  const isBackwards = timing.end && toInstant(timing.end, local) < toInstant(start, local);
+  const properties = item.component.properties.flatMap((property) => {
+    const { name, value } = property;
+    if (name === 'DTEND' || name === 'DUE')
+      return isBackwards && name === 'DTEND' ? [] : inZoneOf(startProperty, property);
+    if (name === 'DURATION') return value.startsWith('-') ? [] : property;
+    return name === 'RRULE' || name === 'EXRULE' ? conformRule(property, start, local) : property;
+  });
+  return { ...item, component: { ...item.component, properties } };
 }
 
-/** An unknown TZID is written with the account's rules, so its times are no longer floating. */
-function writtenStart(start: Property | undefined, { zones, local }: Context): Time | null {
-  const time = timeIn(start, zones);
-  const hasUnknownZone = start && time?.kind === 'floating' && parameterOf(start, 'TZID') !== undefined;
-  return hasUnknownZone ? { kind: 'zoned', wall: time.wall, zone: local } : time;
-}
-
-function conformRule(property: Property, start: Time | null, local: ZoneId): Property {
+function conformRule(property: Property, start: Time, local: ZoneId): Property {
   const [rule] = rulesIn(property);
-  if (!rule || !start || untilFits(rule, start)) return property;
-  return { ...property, value: formatRule(withFittingUntil(rule, start, local)) };
+  if (!rule?.until || (untilFits(rule, start) && rule.count === undefined)) return property;
+  return { ...property, value: formatRule(withOneEnd(withFittingUntil(rule, start, local), start, local)) };
+}
+
+/** Of COUNT and UNTIL, keeps the one that ends the series first. */
+function withOneEnd(rule: Rule, start: Time, local: ZoneId): Rule {
+  const { count, until, ...endless } = rule;
+  if (count === undefined || until === undefined) return rule;
+  let found = 0;
+  const spans = occurrences({ start, rules: [{ ...endless, until }] }, { start: -Infinity, end: Infinity }, local);
+  for (const iterator = spans[Symbol.iterator](); !iterator.next().done;) {
+    if (++found > Math.min(count, MOST_COUNTED)) return count > MOST_COUNTED ? rule : { ...endless, count };
+  }
+  return { ...endless, until };
 }

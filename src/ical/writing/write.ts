@@ -1,6 +1,6 @@
 import type { ZoneId } from '../../time/index.js';
 import type { CalendarItem, Property } from '../types.js';
-import { conformed } from './conform.js';
+import { conformed, withConformingText } from './conform.js';
 import { formatComponent, formatProperty } from './content-line.js';
 import { ZoneTable } from './zone-table.js';
 
@@ -18,18 +18,17 @@ export const PRODUCT: Property = { name: 'PRODID', value: '-//rsvpd//rsvpd//EN' 
 /** iCalendar text: CRLF, folded, with a VTIMEZONE for every TZID. */
 export function writeCalendar({ method, items, properties = [], local }: OutgoingCalendar): string {
   const zones = new ZoneTable(local);
-  const body = items.map((item) => formatComponent(zones.add(conformed(item, local, method !== null))));
+  const body = items.map((item) => formatComponent(zones.add(conformed(item, method, local))));
   const head = [
     { name: 'VERSION', value: '2.0' },
     ...(properties.some(({ name }) => name === 'PRODID') ? [] : [PRODUCT]),
     ...(method === null ? [] : [{ name: 'METHOD', value: method }]),
     ...properties.filter(({ name }) => name !== 'VERSION' && name !== 'METHOD'),
   ];
-  const definitions = zones.definitions().map((component) => conformed({ component, zones: [] }, local, true));
   return [
     'BEGIN:VCALENDAR\r\n',
     ...head.map(formatProperty),
-    ...definitions.map(({ component }) => formatComponent(component)),
+    ...zones.definitions().map((zone) => formatComponent(withConformingText(zone, false))),
     ...body,
     'END:VCALENDAR\r\n',
   ].join('');
