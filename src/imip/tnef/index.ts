@@ -9,7 +9,7 @@ export { isTnef };
 
 const CURE =
   'Ask the sender to turn off Rich Text Format for this address, or their Exchange administrator to run ' +
-  '"Set-RemoteDomain NAME -TNEFEnabled $false", so that it comes as iCalendar.';
+  '"Set-RemoteDomain NAME -TNEFEnabled $false", so that it comes as iCalendar';
 const NOTHING: Reading = { calendars: [], problems: [] };
 const MAX_DEPTH = 32;
 const MAX_CALENDAR_BYTES = 5 * 1024 * 1024;
@@ -41,7 +41,7 @@ function readAttachments({ attachments, damage }: Message, mail: Envelope, depth
       ? readCalendars(bytes, { maxBytes: MAX_CALENDAR_BYTES })
       : NOTHING;
   });
-  const unread = damage ? [warning(`Part of winmail.dat was not read: ${damage}.`)] : [];
+  const unread = damage ? [warning(`Part of winmail.dat was not read: ${damage}`)] : [];
   return {
     calendars: readings.flatMap((reading) => reading.calendars),
     problems: [...unread, ...readings.flatMap((reading) => reading.problems)],
@@ -54,7 +54,7 @@ function validated({ method, items, warnings }: Meeting): Reading {
   const { calendars, problems } = readCalendars(text, { maxBytes: MAX_CALENDAR_BYTES });
   const parts = calendars.flatMap((calendar) => [calendar, ...calendar.items]);
   const error = [...problems, ...parts.flatMap((part) => part.problems)].find(({ severity }) => severity === 'error');
-  if (error) return refusal(error.message.replace(/\.$/, ''));
+  if (error) return refusal(error.message);
   return { calendars, problems: [...problems, ...warnings.map(warning)] };
 }
 

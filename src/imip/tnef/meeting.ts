@@ -155,6 +155,6 @@ function bodyOf(properties: Properties): { text: string | null; warnings: string
     return { text: textOfRtf(decompressRtf(rtf), properties.codePage), warnings: [] };
   } catch (error) {
     if (!(error instanceof TnefError)) throw error;
-    return { text: null, warnings: [`The description in winmail.dat was left out: ${error.message}.`] };
+    return { text: null, warnings: [`The description in winmail.dat was left out: ${error.message}`] };
   }
 }
