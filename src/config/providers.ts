@@ -97,7 +97,7 @@ export const PROVIDERS: Readonly<Record<ProviderName, Provider>> = {
     imap: imaps('imap.mail.yahoo.com'),
     smtp: smtps('smtp.mail.yahoo.com'),
     authservId: 'yahoo.com',
-    filesSent: true,
+    filesSent: false,
     loginAdvice: 'Yahoo takes only an app password, made on the Account Security page.',
   },
   zoho: {
@@ -107,7 +107,8 @@ export const PROVIDERS: Readonly<Record<ProviderName, Provider>> = {
     smtp: smtps('smtp.zoho.com'),
     authservId: 'mx.zohomail.com',
     filesSent: true,
-    loginAdvice: 'Zoho needs IMAP access switched on, and an application-specific password with two-factor sign-in.',
+    loginAdvice:
+      'Zoho needs IMAP access switched on; for your own domain, the hosts are imappro.zoho.com and smtppro.zoho.com.',
   },
 };
 

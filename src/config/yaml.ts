@@ -22,10 +22,10 @@ const COMPLAINTS: Partial<Record<Yaml.ErrorCode, string>> = {
   TAB_AS_INDENT: 'indent with spaces, not tabs',
 };
 
-export function readYaml(source: string, path: string): YamlFile {
+export function readYaml(content: string, path: string): YamlFile {
   // Loaded here, so that commands and programs that read no file do not pay for it.
   const { LineCounter, isNode, parseDocument, visit } = createRequire(import.meta.url)('yaml') as typeof Yaml;
-  const text = source.replace(/\r\n?/g, '\n');
+  const text = content.replace(/\r\n?/g, '\n');
   const lineCounter = new LineCounter();
   // Every value is read as text: as a number, the password 0123 would lose a digit.
   const document = parseDocument(text, {
@@ -44,9 +44,11 @@ export function readYaml(source: string, path: string): YamlFile {
   };
   const [fault] = [...document.errors, ...document.warnings];
   if (fault) throw syntaxError(fault.pos[0], COMPLAINTS[fault.code] ?? `check the indentation, and ${QUOTE_IT}`);
+  const anchors = new Set<string | undefined>();
   visit(document, {
-    Alias(_, alias) {
-      if (!alias.resolve(document)) throw syntaxError(alias.range?.[0] ?? 0, `no such anchor; ${QUOTE_IT}`);
+    Value: (_, node) => void anchors.add(node.anchor),
+    Alias(_, { source, range }) {
+      if (!anchors.has(source)) throw syntaxError(range?.[0] ?? 0, `no such anchor; ${QUOTE_IT}`);
     },
   });
   const lineOf = (keys: KeyPath): number | undefined => {

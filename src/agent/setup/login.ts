@@ -1,6 +1,7 @@
 import type { OAuthConfig } from '../../config/index.js';
 import { browserLogin, clientTokens, deviceLogin, type Tokens } from '../../mailbox/index.js';
 import { saveRefreshToken } from '../credentials.js';
+import { resumeSending } from '../delivery/pause.js';
 import { messageOf, RsvpdError } from '../errors.js';
 import type { Scope } from '../runtime.js';
 
@@ -13,10 +14,12 @@ export async function signIn(scope: Scope, tell: (line: string) => void): Promis
       throw new RsvpdError('unavailable', `cannot sign in ${address}: ${messageOf(error)}`);
     },
   );
-  if (oauth.flow === 'client-credentials') return;
-  if (!refreshToken)
-    throw new RsvpdError('unavailable', 'the server gave no refresh token; oauth.scope may need offline_access');
-  await saveRefreshToken(scope, oauth, refreshToken);
+  if (oauth.flow !== 'client-credentials') {
+    if (!refreshToken)
+      throw new RsvpdError('unavailable', 'the server gave no refresh token; oauth.scope may need offline_access');
+    await saveRefreshToken(scope, oauth, refreshToken);
+  }
+  await resumeSending(scope);
 }
 
 async function obtainTokens(oauth: OAuthConfig, user: string, tell: (line: string) => void): Promise<Tokens> {
