@@ -64,7 +64,8 @@ export function dateOf(day: Day): { year: number; month: number; day: number } {
   return { year: Math.floor(month / 12), month: modulo(month, 12) + 1, day: day - firstDayOfMonth(month) + 1 };
 }
 
-/** iCalendar cannot write a later time, so every series ends here. */
+/** iCalendar cannot write an earlier or a later time, so every series ends here. */
+export const FIRST_WALL: Wall = firstDayOfYear(0) * DAY;
 export const LAST_WALL: Wall = firstDayOfYear(10_000) * DAY - SECOND;
 
 /** From year, month, day, hour, minute and second. Null if there is no such time; a leap second reads as :59. */

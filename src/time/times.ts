@@ -1,4 +1,4 @@
-import { DAY, midnightOf } from './calendar.js';
+import { DAY, FIRST_WALL, LAST_WALL, midnightOf } from './calendar.js';
 import type { Duration, Instant, Period, Span, Time, ZoneId } from './types.js';
 import { instantAt, wallAt } from './zones/offsets.js';
 import { UTC } from './zones/tzdb.js';
@@ -29,11 +29,17 @@ export function withWall(model: Time, wall: number): Time {
   return model.kind === 'zoned' ? { kind: 'zoned', wall, zone: model.zone } : { kind: model.kind, wall };
 }
 
-/** A date stays a date while whole days are added (PT24H too), and becomes a floating time otherwise. */
+/**
+ * A date stays a date while whole days are added (PT24H too), and becomes a floating time otherwise.
+ * The result stays within the years that iCalendar can write.
+ */
 export function addDuration(time: Time, { days, milliseconds }: Duration, local: ZoneId): Time {
   const wall = time.wall + days * DAY;
+  const sum = wall + milliseconds;
+  if (!(sum >= FIRST_WALL)) return withWall(time, FIRST_WALL);
+  if (sum > LAST_WALL + DAY) return withWall(time, midnightOf(LAST_WALL));
   if (milliseconds === 0) return withWall(time, wall);
-  if (time.kind === 'date') return { kind: milliseconds % DAY === 0 ? 'date' : 'floating', wall: wall + milliseconds };
+  if (time.kind === 'date') return { kind: milliseconds % DAY === 0 ? 'date' : 'floating', wall: sum };
   return timeLike(time, instantAt(wall, zoneOf(time, local)) + milliseconds, local);
 }
 

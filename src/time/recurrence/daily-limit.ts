@@ -1,15 +1,19 @@
-import { DAY, dayOf, type Day } from '../calendar.js';
+import { DAY, SECOND, dayOf, type Day } from '../calendar.js';
 import { holds } from '../sorted.js';
 import type { Rule, Timing, ZoneId } from '../types.js';
 import { earliestWall, instantAt, wallAt } from '../zones/offsets.js';
 import { CLOCK_PARTS, UNITS, stepOf, type Times } from './pattern.js';
 import { DaySearch, daysOf, patienceOf } from './rule-set.js';
 import { seriesOf, wallOf, type Series } from './series.js';
+import { strideOf } from './stride.js';
 
 export const DAILY_LIMIT = 1440;
 
 /** RRULEs and EXRULEs of one series. The cost of expansion grows with their number, and RFC 5545 wants only one. */
 export const MAX_RULES = 64;
+
+/** What all rules of a series may give in a day before they cancel each other out: every second, four times over. */
+const MOST_TIMES_COMPARED = (4 * DAY) / SECOND;
 
 /** The most that a rule could give in one day, without looking at any. */
 function mostInADay(rule: Rule): number {
@@ -75,7 +79,12 @@ function hasCrowdedDay(series: Series, mostRuled: number): boolean {
 export function exceedsDailyLimit(timing: Timing, local: ZoneId): boolean {
   const { rules = [], exceptRules = [], dates = [] } = timing;
   if (rules.length + exceptRules.length > MAX_RULES) return true;
-  const mostRuled = rules.reduce((sum, rule) => sum + (timing.start.kind === 'date' ? 1 : mostInADay(rule)), 0);
-  if (mostRuled + dates.length < DAILY_LIMIT) return false;
+  const mostFrom = (all: readonly Rule[]): number =>
+    all.reduce((sum, rule) => sum + (timing.start.kind === 'date' ? 1 : mostInADay(rule)), 0);
+  const mostRuled = mostFrom(rules);
+  if (mostRuled + mostFrom(exceptRules) > MOST_TIMES_COMPARED) return true;
+  // DTSTART may be one more than the rules give, but it is one of the times of a rule without BY parts.
+  const isStartRuled = rules.some((rule) => strideOf(rule, timing.start) && !rule.byDay && !rule.until);
+  if (mostRuled + dates.length + (isStartRuled ? 0 : 1) <= DAILY_LIMIT) return false;
   return hasCrowdedDay(seriesOf(timing, local), mostRuled);
 }

@@ -121,11 +121,21 @@ function timesPhrase(rule: Rule, start: Time): string {
   if (times.length > 0 && times.length <= MOST_TIMES_LISTED) {
     return `at ${list(times.map((time) => new Date(time).toISOString().slice(11, 19).replace(/:00$/, '')))}`;
   }
-  const parts = named.map(({ key }) => {
+  const parts = named.map(({ key, unit }) => {
     const values = sortedSet(rule[key] ?? []);
-    return `${key.slice(2).toLowerCase()}${values.length > 1 ? 's' : ''} ${list(values)}`;
+    const name = key.slice(2).toLowerCase() + (values.length > 1 ? 's' : '');
+    return `${unit > UNITS[rule.frequency] ? 'during' : 'at'} ${name} ${list(values)}`;
   });
-  return `at ${parts.join(', at ')}`;
+  return parts.join(', ');
+}
+
+/** "every weekday" and "every Saturday and Sunday" read better than "every day on" them. */
+function weekdaysAsPeriod(rule: Rule): string | null {
+  const { frequency, interval, byDay, bySetPos } = rule;
+  if (!byDay || bySetPos || interval !== 1 || (frequency !== 'DAILY' && frequency !== 'WEEKLY')) return null;
+  const group = dayGroup(rule);
+  if (group === 'weekday' || group === 'day') return group;
+  return frequency === 'DAILY' ? weekdays(rule, 'and') : null;
 }
 
 function endPhrases({ count, until }: Rule, start: Time, local: ZoneId): string[] {
@@ -141,10 +151,10 @@ export function describeRule(written: Rule, start: Time, local: ZoneId): string 
   const rule = withDayOf(dayOf(start.wall), written);
   const { frequency, interval, bySetPos } = rule;
   const period = PERIODS[frequency];
-  const isEveryWeekday = interval === 1 && (period === 'day' || period === 'week') && dayGroup(rule) === 'weekday';
+  const days = weekdaysAsPeriod(rule);
   const phrases = [
-    `every ${isEveryWeekday ? 'weekday' : interval === 1 ? period : `${interval} ${period}s`}`,
-    ...datePhrases(isEveryWeekday ? { ...rule, byDay: undefined } : rule),
+    `every ${days ?? (interval === 1 ? period : `${interval} ${period}s`)}`,
+    ...datePhrases(days ? { ...rule, byDay: undefined } : rule),
     timesPhrase(rule, start),
   ];
   const picks =

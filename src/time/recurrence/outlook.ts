@@ -4,7 +4,10 @@ import type { Frequency, Rule, Timing } from '../types.js';
 type Part =
   'byDay' | 'byMonthDay' | 'byYearDay' | 'byWeekNo' | 'byMonth' | 'bySetPos' | 'byHour' | 'byMinute' | 'bySecond';
 
-/** The templates of [MS-OXCICAL] 2.1.3.2.2: the parts that each frequency may have, and its largest INTERVAL. */
+/**
+ * The parts that each frequency may have in the templates of [MS-OXCICAL] 2.1.3.2.2, and its largest INTERVAL.
+ * A yearly INTERVAL is stored as months, of which 99 are the most.
+ */
 const TEMPLATES: Partial<Record<Frequency, { parts: readonly Part[]; interval: number }>> = {
   DAILY: { parts: [], interval: 999 },
   WEEKLY: { parts: ['byDay'], interval: 99 },

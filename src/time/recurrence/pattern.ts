@@ -26,6 +26,7 @@ export interface DayTimes {
 /**
  * What a rule gives from one day through another, whatever its start, COUNT and UNTIL.
  * It works in whole days, so that its cost depends on the range alone, even for FREQ=SECONDLY.
+ * rrule-temporal, against which the tests compare it, throws after 10,000 steps of a dense or an empty rule.
  */
 export type Pattern = (first: Day, last: Day) => DayTimes[];
 
@@ -102,12 +103,19 @@ function periodsOf(rule: Rule): Periods {
   return { indexOf: (day) => weekYearOf(day, rule), firstDayOf: (year) => firstDayOfWeekYear(year, rule) };
 }
 
+/** Then INTERVAL counts from the year of the start, even if the start's week is numbered by a neighbouring one. */
+function startsOutsideItsWeeks({ frequency, interval, byWeekNo, weekStart }: Rule, start: Day): boolean {
+  return (
+    frequency === 'YEARLY' && dayFinder({ frequency, interval, byWeekNo, weekStart })(start, start + 1).length === 0
+  );
+}
+
 /** WEEKLY, MONTHLY and YEARLY: each period is a set of days. */
 function longPattern(rule: Rule, start: Wall): Pattern {
   const { indexOf, firstDayOf } = periodsOf(rule);
   const findDays = dayFinder(withDayOf(dayOf(start), rule));
   const times = expandedTimes(rule, start);
-  const origin = indexOf(dayOf(start));
+  const origin = startsOutsideItsWeeks(rule, dayOf(start)) ? yearOf(dayOf(start)) : indexOf(dayOf(start));
   return (first, last) => {
     const found: DayTimes[] = [];
     const firstIndex = origin + Math.ceil((indexOf(first) - origin) / rule.interval) * rule.interval;
@@ -126,12 +134,15 @@ function longPattern(rule: Rule, start: Wall): Pattern {
 
 /** The times of a day whose first period starts at `phase`. */
 function timesFrom(phase: number, rule: Rule, inPeriod: Times): Times {
-  const limits = CLOCK_PARTS.filter(({ key, unit }) => unit >= UNITS[rule.frequency] && rule[key]?.length);
+  const [hours, minutes, seconds] = CLOCK_PARTS.map(({ key, unit }) =>
+    unit >= UNITS[rule.frequency] && rule[key]?.length ? new Set(rule[key]) : null,
+  );
   const times: number[] = [];
   for (let period = phase, step = stepOf(rule); period < DAY; period += step) {
-    if (limits.every(({ key, unit, size }) => rule[key]?.includes(Math.floor(period / unit) % size))) {
-      for (const time of inPeriod) times.push(period + time);
-    }
+    if (hours && !hours.has(Math.floor(period / HOUR))) continue;
+    if (minutes && !minutes.has(Math.floor(period / MINUTE) % 60)) continue;
+    if (seconds && !seconds.has((period / SECOND) % 60)) continue;
+    for (const time of inPeriod) times.push(period + time);
   }
   return times;
 }

@@ -31,7 +31,7 @@ function positive(key: 'count' | 'interval'): Reader {
 
 function numbers(key: string, min: number, max: number): Reader {
   return (text) => {
-    const values = [...new Set(itemsOf(text).map((item) => (/^[+-]?\d+$/.test(item) ? Number(item) + 0 : NaN)))];
+    const values = [...new Set(itemsOf(text).map((item) => (/^[+-]?\d+$/.test(item) ? Number(item) || 0 : NaN)))];
     const isValid = (value: number): boolean => value >= min && value <= max && (value !== 0 || min === 0);
     return values.length > 0 && values.every(isValid) ? { [key]: values } : null;
   };
@@ -85,10 +85,11 @@ function splitParts(text: string): Parsed<Map<string, string>> {
     .replace(/[\s\\]/g, '')
     .replace(/^(RRULE|EXRULE):/, '');
   for (const part of cleaned.split(';')) {
-    const [, name = part, value = ''] = /^([^=]*)=(.*)$/.exec(part) ?? [];
+    const [, name = part, value] = /^([^=]*)=(.*)$/.exec(part) ?? [];
     if (part === '' || name.startsWith('X-')) continue;
     if (!PARTS.has(name))
       return { error: `${name.slice(0, 40)} is not a part of a recurrence rule such as FREQ=WEEKLY;COUNT=4` };
+    if (value === undefined) return { error: `${name} has no value in the recurrence rule` };
     if ((parts.get(name) ?? value) !== value) return { error: `the recurrence rule gives ${name} twice` };
     if (value !== '') parts.set(name, value);
   }

@@ -16,6 +16,7 @@ interface WindowsZones {
 const LONGEST_NAME = 200;
 const MOST_WORDS_IN_PLACE = 4;
 const OFFSET = /(?:^|\b(?:GMT|UTC) ?)([+-]) ?(\d\d?)(?:[:.]?([0-5]\d))?(?!\d)/gi;
+const CITY = /^(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)\/(?!(North|South|West)$)[^/]+$/;
 const BARE_GMT = /^\((GMT|UTC)\)/i;
 const SEASON = / (standard|daylight|summer)( time)?( \d+)?$| time$/;
 
@@ -27,7 +28,7 @@ let places: Map<string, string> | undefined;
 
 function plain(text: string): string {
   const unaccented = text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
-  return unaccented.replace(/[^\p{L}\p{N}+]+/gu, ' ').trim();
+  return unaccented.replace(/(?:[^\p{L}\p{N}+-]|-(?!\d))+/gu, ' ').trim();
 }
 
 /** Lotus Notes writes the Windows id without "Standard Time", and Outlook numbers its copies. */
@@ -41,8 +42,13 @@ function readWindowsIds(): Map<string, string> {
   return new Map(rows.filter((row) => row._territory === '001').map((row) => [idKey(row._other), row._type]));
 }
 
+function windowsZone(key: string): string | undefined {
+  return (windowsIds ??= readWindowsIds()).get(key);
+}
+
 function readPlaces(): Map<string, string> {
-  const cities = ianaNames().filter((zone) => /^(?!Etc\/|US\/|Canada\/|Brazil\/|Mexico\/|Chile\/).+\//.test(zone));
+  // Deeper names are mostly counties, and ordinary words such as Center.
+  const cities = ianaNames().filter((zone) => CITY.test(zone));
   return new Map([
     ...cities.map((zone) => [plain(zone.slice(zone.lastIndexOf('/'))), zone] as const),
     ...Object.entries(PLACES).flatMap(([zone, words]) => words.split('|').map((word) => [plain(word), zone] as const)),
@@ -58,7 +64,7 @@ function zonesNamedIn(text: string, hasOffset: boolean): ZoneId[] {
     ),
   );
   const cities = phrases.map((phrase) => (places ??= readPlaces()).get(phrase));
-  const regions = hasOffset ? phrases.map((phrase) => windowsIds?.get(phrase)) : [];
+  const regions = hasOffset ? phrases.map(windowsZone) : [];
   return [...new Set([...cities, ...regions])].filter((zone) => zone !== undefined);
 }
 
@@ -92,11 +98,8 @@ function zoneWithOffset(name: string, minutes: number, hasDaylight: boolean): Zo
 export function guessZone(name: string): ZoneId | null {
   if (name.length > LONGEST_NAME) return null;
   const written = name.replaceAll('−', '-').replace(/["\\]/g, '').trim();
-  const known =
-    findZone(written) ??
-    (/^(GMT|UTC) ?[+-]/i.test(written) ? undefined : (windowsIds ??= readWindowsIds()).get(idKey(written)));
+  const known = findZone(written) ?? windowsZone(idKey(written));
   if (known !== undefined) return findZone(known);
-  windowsIds ??= readWindowsIds();
   const offsets = [...written.matchAll(OFFSET)].map(
     ([, sign, hours, minutes = '0']) => (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)),
   );

@@ -5,12 +5,11 @@ import {
   dayOf,
   firstDayOfMonth,
   firstDayOfYear,
-  monthOf,
+  modulo,
   weekdayOf,
   yearOf,
   type Day,
 } from '../calendar.js';
-import { patternOf } from '../recurrence/pattern.js';
 import { countUpTo } from '../sorted.js';
 import type { Instant, Observance, Rule, Wall, ZoneId } from '../types.js';
 import { customObservances, isCustomZone } from './custom.js';
@@ -31,42 +30,51 @@ function week(first: number): number[] {
   return Array.from({ length: 7 }, (_, index) => first + index);
 }
 
-/** Yearly rules that give this day, those that every client knows first. */
-function candidateRules(day: Day): Rule[] {
-  const date = dateOf(day);
-  const weekday = WEEKDAYS[weekdayOf(day)] ?? 'SU';
-  const [byMonth, byDay] = [[date.month], [{ weekday }]];
-  const daysInMonth = firstDayOfMonth(monthOf(day) + 1) - firstDayOfMonth(monthOf(day));
-  const fromYearEnd = day - firstDayOfYear(date.year + 1);
-  const parts: Partial<Rule>[] = [
-    { byMonth, byDay: [{ weekday, nth: -1 }] },
-    { byMonth, byDay: [{ weekday, nth: Math.ceil(date.day / 7) }] },
-    ...week(date.day - 6)
-      .filter((first) => first >= 1 && first + 6 <= daysInMonth)
-      .map((first) => ({ byMonth, byDay, byMonthDay: week(first) })),
-    // Cairo changes on the Friday after October's last Thursday, which may be in November.
-    ...week(fromYearEnd - 6).map((first) => ({ byDay, byYearDay: week(first) })),
-  ];
-  return parts.map((part) => ({ frequency: 'YEARLY', interval: 1, ...part }));
+/** A yearly rule for one weekday, and the first of the seven days on which it can fall in a year. */
+interface Candidate {
+  readonly parts: Partial<Rule>;
+  readonly earliestIn: (year: number) => Day;
 }
 
-function fits(rule: Rule, sample: Observance, change: Observance): boolean {
-  if (change.offsetFrom !== sample.offsetFrom || change.offsetTo !== sample.offsetTo) return false;
-  const day = dayOf(change.start);
-  const [found] = patternOf(rule, sample.start, false)(day, day);
-  return found !== undefined && day * DAY + (found.times[0] ?? 0) === change.start;
+/** The rules that could have given this day, those that every client knows first. */
+function candidatesFor(day: Day): Candidate[] {
+  const date = dateOf(day);
+  const weekday = WEEKDAYS[weekdayOf(day)] ?? 'SU';
+  const [byMonth, byDay, nth] = [[date.month], [{ weekday }], Math.ceil(date.day / 7)];
+  const monthStart = (year: number): Day => firstDayOfMonth(year * 12 + date.month - 1);
+  const monthEnd = (year: number): Day => firstDayOfMonth(year * 12 + date.month);
+  return [
+    { parts: { byMonth, byDay: [{ weekday, nth: -1 }] }, earliestIn: (year) => monthEnd(year) - 7 },
+    { parts: { byMonth, byDay: [{ weekday, nth }] }, earliestIn: (year) => monthStart(year) + (nth - 1) * 7 },
+    ...week(date.day - 6)
+      .filter((first) => first >= 1 && monthStart(date.year) + first + 6 <= monthEnd(date.year))
+      .map((first) => ({
+        parts: { byMonth, byDay, byMonthDay: week(first) },
+        earliestIn: (year: number) => monthStart(year) + first - 1,
+      })),
+    // Cairo changes on the Friday after October's last Thursday, which may be in November.
+    ...week(day - firstDayOfYear(date.year + 1) - 6).map((first) => ({
+      parts: { byDay, byYearDay: week(first) },
+      earliestIn: (year: number) => firstDayOfYear(year + 1) + first,
+    })),
+  ];
 }
 
 /** The rule of every second change up to the one at `last`, and the index from which it holds without a break. */
 function lastingRule(history: History, last: number): { rule: Rule; since: number } | null {
-  const sample = changeAt(history, last);
-  for (const rule of candidateRules(dayOf(sample.start))) {
-    let since = last;
-    for (let year = yearOf(dayOf(sample.start)) - 1; since >= 2; year--, since -= 2) {
-      const change = changeAt(history, since - 2);
-      if (yearOf(dayOf(change.start)) !== year || !fits(rule, sample, change)) break;
-    }
-    if (last - since >= 2 * TELLING_YEARS) return { rule, since };
+  const { changes, offsets } = history;
+  const { start, offsetFrom, offsetTo } = changeAt(history, last);
+  const lastYear = yearOf(dayOf(start));
+  const fits = (index: number, { earliestIn }: Candidate): boolean => {
+    const earliest = earliestIn(lastYear - (last - index) / 2) * DAY;
+    const wall = earliest + modulo(start - earliest, 7 * DAY);
+    return changes[index] === wall - offsetFrom && offsets[index] === offsetFrom && offsets[index + 1] === offsetTo;
+  };
+  for (const candidate of candidatesFor(dayOf(start))) {
+    let since = last + 2;
+    while (fits(since - 2, candidate)) since -= 2;
+    if (last - since >= 2 * TELLING_YEARS)
+      return { rule: { frequency: 'YEARLY', interval: 1, ...candidate.parts }, since };
   }
   return null;
 }

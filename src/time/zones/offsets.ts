@@ -1,4 +1,4 @@
-import { DAY } from '../calendar.js';
+import { DAY, LAST_WALL } from '../calendar.js';
 import type { Instant, Wall, ZoneId } from '../types.js';
 import { customStretches, isCustomZone } from './custom.js';
 import { UTC, historyOf, stretchIn, type Stretch } from './tzdb.js';
@@ -27,8 +27,13 @@ function stretchAt(instant: Instant, clock: Clock): Stretch {
   return clock.recent;
 }
 
+/** An open end of a window, such as Infinity or the largest integer, has no offset. */
+function isOffCalendar(time: number): boolean {
+  return !(Math.abs(time) < 2 * LAST_WALL);
+}
+
 export function offsetAt(instant: Instant, zone: ZoneId): number {
-  return zone === UTC || !Number.isFinite(instant) ? 0 : stretchAt(instant, clockOf(zone)).offset;
+  return zone === UTC || isOffCalendar(instant) ? 0 : stretchAt(instant, clockOf(zone)).offset;
 }
 
 export function wallAt(instant: Instant, zone: ZoneId): Wall {
@@ -37,7 +42,7 @@ export function wallAt(instant: Instant, zone: ZoneId): Wall {
 
 /** RFC 5545 3.3.5: a repeated reading means the first, and a skipped one takes the offset from before the gap. */
 export function instantAt(wall: Wall, zone: ZoneId): Instant {
-  if (zone === UTC || !Number.isFinite(wall)) return wall;
+  if (zone === UTC || isOffCalendar(wall)) return wall;
   const clock = clockOf(zone);
   let stretch = stretchAt(wall - DAY, clock);
   while (wall - stretch.offset >= stretch.end) {

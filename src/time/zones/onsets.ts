@@ -18,11 +18,14 @@ interface OnsetRule {
 }
 
 /** The longest history of a real zone has well under a hundred rules. The latest ones are followed. */
-const MAX_RULES = 200;
+const MAX_RULES = 100;
 
 /** Any yearly date falls on each weekday within this time, so a rule that is silent for longer is over. */
 const LONGEST_SILENCE = 40 * 366 * DAY;
 const YEAR = 366 * DAY;
+
+/** A COUNT that is not used up in this time, even from 1601, is taken as endless. */
+const COUNTING_REACH = 600 * YEAR;
 
 /** If both start at one moment, standard time comes last and so wins. */
 function byTime(a: Onset, b: Onset): number {
@@ -36,6 +39,11 @@ function lastWallByUntil({ until }: Rule, offsetFrom: number): Wall {
   return until.kind === 'zoned' && until.zone === UTC ? until.wall + Math.max(offsetFrom, 0) : until.wall;
 }
 
+/** No real clock changes every week. Some senders write a year as twelve months. */
+function isSeasonal({ frequency }: Rule): boolean {
+  return frequency === 'YEARLY' || frequency === 'MONTHLY';
+}
+
 function onsetRule(observance: Observance, written: Rule): OnsetRule {
   const { start, offsetFrom } = observance;
   // A clock changes at most once a day, whatever the rule says.
@@ -47,7 +55,7 @@ function onsetRule(observance: Observance, written: Rule): OnsetRule {
   };
   const pattern = patternOf(rule, start, false);
   const byCount =
-    rule.count === undefined ? Infinity : lastWallByCount(start, rule.count - 1)(pattern, start + 15 * LONGEST_SILENCE);
+    rule.count === undefined ? Infinity : lastWallByCount(start, rule.count - 1)(pattern, start + COUNTING_REACH);
   const first = start - offsetFrom;
   const last = Math.min(lastWallByUntil(rule, offsetFrom), byCount) - offsetFrom;
   const between = (from: Instant, to: Instant): Onset[] => {
@@ -72,13 +80,22 @@ function listedOnsets(observance: Observance, ruled: readonly Onset[]): Onset[] 
   return [firstOnset, ...(observance.dates ?? []).map((date) => ({ at: date - observance.offsetFrom, observance }))];
 }
 
+/** A daylight part without dates of its own, beside a standard part with the same start, never takes effect. */
+function withoutIdleDaylight(observances: readonly Observance[]): Observance[] {
+  const standardStarts = new Set(observances.filter(({ daylight }) => !daylight).map(({ start }) => start));
+  return observances.filter(
+    ({ daylight, start, rules, dates }) => !daylight || !standardStarts.has(start) || rules || dates,
+  );
+}
+
 /** Finds the offset that a VTIMEZONE gives to an instant. Each year is worked out when it is first asked for. */
 export function stretchesOf(observances: readonly Observance[]): (instant: Instant) => Stretch {
   const rules: OnsetRule[] = [];
-  const listed = observances
-    .toSorted((a, b) => b.start - a.start)
+  const listed = withoutIdleDaylight(observances)
+    .sort((a, b) => b.start - a.start)
     .flatMap((observance) => {
       const own = (observance.rules ?? [])
+        .filter(isSeasonal)
         .slice(0, MAX_RULES - rules.length)
         .map((rule) => onsetRule(observance, rule));
       rules.push(...own);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { DAY, DAYS_IN_CYCLE, SECOND, firstDayOfYear } from '../calendar.js';
 import { countUpTo } from '../sorted.js';
@@ -30,16 +31,23 @@ const END_OF_DATA: Instant = firstDayOfYear(2499) * DAY;
 
 let entries: Map<string, Entry> | undefined;
 
+/** The strings of one array in the data. They hold no escapes, and slicing them is much faster than JSON.parse. */
+function stringsOf(json: string, key: string): string[] {
+  const start = json.indexOf('[', json.indexOf(`"${key}"`));
+  const pieces = json.slice(start, json.indexOf(']', start)).split('"');
+  return pieces.filter((_, index) => index % 2 === 1);
+}
+
 // Node's own zone data is as old as the Node release. Only moment-timezone's data is read, not its code.
 function readEntries(): Map<string, Entry> {
-  const load = createRequire(import.meta.url);
-  const data = load('moment-timezone/data/packed/latest.json') as { zones: string[]; links: string[] };
+  const path = createRequire(import.meta.url).resolve('moment-timezone/data/packed/latest.json');
+  const json = readFileSync(path).toString('latin1');
   const found = new Map<string, Entry>();
-  for (const packed of data.zones) {
+  for (const packed of stringsOf(json, 'zones')) {
     const name = packed.slice(0, packed.indexOf('|'));
     found.set(name.toLowerCase(), { name, packed });
   }
-  for (const link of data.links) {
+  for (const link of stringsOf(json, 'links')) {
     const bar = link.indexOf('|');
     const target = found.get(link.slice(0, bar).toLowerCase());
     const name = link.slice(bar + 1);
