@@ -4,8 +4,9 @@ import type { ZoneId } from '../types.js';
 import { customZone } from './custom.js';
 import { findZone } from './names.js';
 import { offsetAt } from './offsets.js';
+import { ianaNames } from './packed.js';
 import { PLACES, SEASONAL_ZONES } from './places.js';
-import { UTC, ianaNames } from './tzdb.js';
+import { UTC } from './tzdb.js';
 
 interface WindowsZones {
   supplemental: {

@@ -1,5 +1,6 @@
 import type { ZoneId } from '../types.js';
-import { UTC, ianaName } from './tzdb.js';
+import { ianaName } from './packed.js';
+import { UTC } from './tzdb.js';
 
 const UTC_SPELLING = /^(etc\/)?(z|utc|uct|universal|zulu|greenwich|gmt([+-]?0)?)$/i;
 

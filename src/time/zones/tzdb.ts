@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { DAY, DAYS_IN_CYCLE, SECOND, firstDayOfYear } from '../calendar.js';
 import { countUpTo } from '../sorted.js';
 import type { Instant, Interval, ZoneId } from '../types.js';
+import { ianaName, packedZone } from './packed.js';
 
 export const UTC: ZoneId = 'UTC';
 
@@ -18,56 +17,11 @@ export interface History {
   readonly names: readonly string[];
 }
 
-interface Entry {
-  readonly name: string;
-  readonly packed: string;
-}
-
 const BASE_60 = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWX';
 const CYCLE = DAYS_IN_CYCLE * DAY;
 
 /** The data lists changes through 2499, and a zone's last 400 years of them repeat from here on. */
 const END_OF_DATA: Instant = firstDayOfYear(2499) * DAY;
-
-let entries: Map<string, Entry> | undefined;
-
-/** The strings of one array in the data. They hold no escapes, and slicing them is much faster than JSON.parse. */
-function stringsOf(json: string, key: string): string[] {
-  const start = json.indexOf('[', json.indexOf(`"${key}"`));
-  const pieces = json.slice(start, json.indexOf(']', start)).split('"');
-  return pieces.filter((_, index) => index % 2 === 1);
-}
-
-// Node's own zone data is as old as the Node release. Only moment-timezone's data is read, not its code.
-function readEntries(): Map<string, Entry> {
-  const path = createRequire(import.meta.url).resolve('moment-timezone/data/packed/latest.json');
-  const json = readFileSync(path).toString('latin1');
-  const found = new Map<string, Entry>();
-  for (const packed of stringsOf(json, 'zones')) {
-    const name = packed.slice(0, packed.indexOf('|'));
-    found.set(name.toLowerCase(), { name, packed });
-  }
-  for (const link of stringsOf(json, 'links')) {
-    const bar = link.indexOf('|');
-    const target = found.get(link.slice(0, bar).toLowerCase());
-    const name = link.slice(bar + 1);
-    if (target) found.set(name.toLowerCase(), { name, packed: target.packed });
-  }
-  return found;
-}
-
-function entryOf(name: string): Entry | undefined {
-  return (entries ??= readEntries()).get(name.toLowerCase());
-}
-
-/** The database's spelling of a name. A link keeps its own name: someone in Oslo does not expect to read Berlin. */
-export function ianaName(name: string): string | null {
-  return entryOf(name)?.name ?? null;
-}
-
-export function ianaNames(): string[] {
-  return [...(entries ??= readEntries()).values()].map((entry) => entry.name);
-}
 
 /** Minutes in base 60, with seconds after the point, as milliseconds. */
 function unpackMinutes(text: string): number {
@@ -80,9 +34,9 @@ function unpackMinutes(text: string): number {
 }
 
 export function historyOf(zone: ZoneId): History {
-  const entry = entryOf(zone);
-  if (!entry) throw new RangeError(`Unknown time zone ${JSON.stringify(zone)}`);
-  const [, names = '', offsets = '', order = '', distances = ''] = entry.packed.split('|');
+  const packed = packedZone(ianaName(zone) ?? '');
+  if (packed === null) throw new RangeError(`Unknown time zone ${JSON.stringify(zone)}`);
+  const [, names = '', offsets = '', order = '', distances = ''] = packed.split('|');
   const kindNames = names.split(' ');
   const kindOffsets = offsets.split(' ').map((west) => 0 - unpackMinutes(west));
   const kinds = order.split('').map((digit) => BASE_60.indexOf(digit));

@@ -15,6 +15,8 @@ test.each([
     '',
     'Berlin',
     'constructor',
+    'DE',
+    'Europe/Berlin|LMT',
     'Mars/Olympus',
     'GMT+1',
     'GMT Standard Time',

@@ -1,6 +1,7 @@
 import moment from 'moment-timezone';
 import { expect, test } from 'vitest';
 import { formatTime, wallAt } from '../../../src/time/index.js';
+import { ianaNames } from '../../../src/time/zones/packed.js';
 import { BERLIN, NEW_YORK, time } from '../support.js';
 
 test.each([
@@ -28,6 +29,10 @@ test('reads every zone as moment-timezone does, on both sides of each change', (
     return instants.some((at) => wallAt(at, name) - at !== Math.round(zone.utcOffset(at) * -60) * 1000);
   });
   expect(wrong).toEqual([]);
+});
+
+test('lists the same names as moment-timezone', () => {
+  expect(ianaNames().sort()).toEqual(moment.tz.names());
 });
 
 test('names a zone that it does not know', () => {
