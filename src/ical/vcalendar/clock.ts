@@ -12,7 +12,7 @@ import {
   zoneName,
 } from '../../time/index.js';
 import { withParameters } from '../property.js';
-import type { Problems } from '../reading/problems.js';
+import { type Problems, quoted } from '../reading/problems.js';
 import type { Component, Property } from '../types.js';
 import { formatDateTime, formatOffset } from '../values/date-time.js';
 import { defineZone, resolveZone } from '../zones.js';
@@ -80,8 +80,7 @@ export function homeZone(lines: readonly Line[], problems: Problems): ZoneId | n
     if (daylight[0]) problems.warn('DAYLIGHT was ignored, since TZ is missing', daylight[0].line, 'Add TZ.');
     return null;
   }
-  const named = /^\s*[a-z]/i.test(tz.value) && (findZone(tz.value.trim()) ?? guessZone(tz.value.trim()));
-  if (named) return named;
+  if (/^\s*[a-z]/i.test(tz.value)) return namedZone(tz, problems);
   const [zone = null] = attempt(tz, problems, 'error', () => {
     const standard = parseZoneOffset(tz.value);
     if (daylight.length > MAX_DAYLIGHT_RULES)
@@ -89,6 +88,19 @@ export function homeZone(lines: readonly Line[], problems: Problems): ZoneId | n
     const changes = daylight.flatMap((line) => attempt(line, problems, 'error', () => changesOf(line, standard)));
     return [standard === 0 && changes.length === 0 ? UTC : offsetZone(standard, changes)];
   });
+  return zone;
+}
+
+/** TZ should be an offset. An abbreviation such as CEST says neither where nor for which part of the year. */
+function namedZone({ value, line }: Line, problems: Problems): ZoneId | null {
+  const name = value.trim();
+  const zone = findZone(name) ?? (/^[a-z]+$/i.test(name) ? null : guessZone(name));
+  if (!zone)
+    problems.warn(
+      `TZ ${quoted(name)} is unknown; local times are read in the account's zone`,
+      line,
+      'Write an offset such as -05:00.',
+    );
   return zone;
 }
 

@@ -1,4 +1,4 @@
-import { decodeValue } from '../reading/charset.js';
+import { decoderFor, decodeValue } from '../reading/charset.js';
 import { escapeText } from '../values/text.js';
 
 /** The parameter that a bare value belongs to (3.1.3.1). Any other is a TYPE. */
@@ -62,7 +62,11 @@ export class OldLines {
   }
 
   private decode(bytes: string, charset: string | undefined): string {
-    return decodeValue(Buffer.from(bytes, 'latin1'), charset ?? this.charset);
+    if (!/[^\t -~]/.test(bytes)) return bytes;
+    const [buffer, label] = [Buffer.from(bytes, 'latin1'), charset ?? this.charset];
+    // It passes for UTF-8, which otherwise goes before any label.
+    const decoder = label && /^ISO-2022/i.test(label) ? decoderFor(label) : null;
+    return decoder ? decoder(buffer) : decodeValue(buffer, label);
   }
 
   private readValue(name: string, start: string, parameters: ReadonlyMap<string, string>): string {

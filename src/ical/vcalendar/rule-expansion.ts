@@ -94,7 +94,10 @@ export function expand(levels: readonly Level[], start: Wall, budget: Budget): G
 }
 
 function* run([level, ...inner]: readonly Level[], origin: Origin, budget: Budget): Generator<Wall> {
-  if (!level) return yield origin.anchor;
+  if (!level) {
+    yield origin.anchor;
+    return;
+  }
   const earliest = Math.max(origin.start, origin.nested ? midnight(origin.anchor) : -Infinity);
   let latest = -Infinity;
   for (let index = 0, done = 0, empty = 0; done < level.periods && empty < MAX_EMPTY_PERIODS; index++) {

@@ -10,6 +10,7 @@ import {
   type Wall,
   wallAt,
 } from '../../time/index.js';
+import { withParameters } from '../property.js';
 import type { Problems } from '../reading/problems.js';
 import type { Property } from '../types.js';
 import { formatDateTime } from '../values/date-time.js';
@@ -36,22 +37,10 @@ export interface Schedule {
 type Converter = (line: Line, start: Time | undefined, setting: Setting) => readonly Property[];
 
 const CONVERTERS = new Map<string, Converter>([
-  [
-    'DTSTART',
-    (line, start, { clock }) =>
-      start && !line.parameters.TZID ? clock.write('DTSTART', [start]) : start ? [line] : [],
-  ],
+  ['DTSTART', (line, start, { clock }) => (start ? rewritten(line, start, clock) : [])],
   ['DTEND', convertEnd],
   ['DUE', convertEnd],
-  [
-    'RECURRENCE-ID',
-    (line, _, { clock }) =>
-      line.parameters.TZID
-        ? [line]
-        : clock
-            .write(line.name, [clock.read(line.value)])
-            .map((time) => ({ ...time, parameters: { ...line.parameters, ...time.parameters } })),
-  ],
+  ['RECURRENCE-ID', (line, _, { clock }) => rewritten(line, clock.read(line.value), clock)],
   ['DURATION', (line, start) => [{ name: 'DURATION', value: formatDuration(parseLength(line.value, start?.wall)) }]],
   ['RDATE', convertDates],
   ['EXDATE', convertDates],
@@ -96,8 +85,16 @@ function readStart(line: Line, ruleLine: Line | undefined, { clock, budget, prob
   return isRuleInUtc ? start : local;
 }
 
+/** A time that has a TZID is iCalendar already. */
+function rewritten(line: Line, time: Time, clock: Clock): Property[] {
+  if (line.parameters.TZID) return [line];
+  return clock
+    .write(line.name, [time])
+    .map((property) => withParameters(property, { RANGE: line.parameters.RANGE ?? null }));
+}
+
 function convertEnd(line: Line, start: Time | undefined, { clock }: Setting): Property[] {
-  if (!isLength(line.value)) return line.parameters.TZID ? [line] : clock.write(line.name, [clock.read(line.value)]);
+  if (!isLength(line.value)) return rewritten(line, clock.read(line.value), clock);
   if (!start) throw new Unreadable('a duration needs a DTSTART to count from');
   return clock.write(line.name, [addDuration(start, parseLength(line.value, start.wall), UTC)]);
 }

@@ -1,3 +1,6 @@
+import { isAscii } from 'node:buffer';
+
+const ESCAPE = 0x1b;
 const LABELS: Readonly<Record<number, string>> = {
   866: 'ibm866',
   932: 'shift_jis',
@@ -16,13 +19,14 @@ const LABELS: Readonly<Record<number, string>> = {
 export const WESTERN = 1252;
 
 /** The WHATWG name of a Windows code page that has one. */
-export function charsetOf(codePage: number): string {
+function charsetOf(codePage: number): string {
   if (codePage === 874 || (codePage >= 1250 && codePage <= 1258)) return `windows-${codePage}`;
   if (codePage >= 28592 && codePage <= 28599) return `iso-8859-${codePage - 28590}`;
   return LABELS[codePage] ?? 'windows-1252';
 }
 
-export function decodeText(bytes: Uint8Array, codePage: number): string {
+export function decodeText(bytes: Buffer, codePage: number): string {
+  if (isAscii(bytes) && !bytes.includes(ESCAPE)) return bytes.toString('latin1');
   // Streaming avoids a shortcut of some Node versions that reads windows-1252 as Latin-1.
   return new TextDecoder(charsetOf(codePage)).decode(bytes, { stream: true });
 }

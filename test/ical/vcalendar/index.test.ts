@@ -90,6 +90,7 @@ describe('text', () => {
     ['SUMMARY;CHARSET=KOI8-R;8BIT:\xed\xc9\xd2', 'Мир'],
     ['SUMMARY;CHARSET=SHIFT_JIS:\x95\\\x8e\xa6', '表示'],
     ['SUMMARY;BASE64;CHARSET=UTF-8:\r\n R3LD\r\nvMOfZQ==\r\n', 'Grüße'],
+    ['SUMMARY;CHARSET=ISO-2022-JP;QUOTED-PRINTABLE:=1B$B2q5D=1B(B', '会議'],
     ['SUMMARY:folded at\r\n a blank', 'folded at a blank'],
     ['SUMMARY:C:\\new, old; a\\;b', 'C:\\new, old; a;b'],
   ])('reads %j', (line, summary) => {
@@ -118,6 +119,13 @@ describe('times', () => {
     [['TZ:+10', 'DAYLIGHT:TRUE;+11;20311004T160000Z;20310405T160000Z;;'], '20310104T120000', '2031-01-04T01:00'],
   ])('with %j, %s', (head, start, utc) => {
     expect(read(...head, ...event(`DTSTART:${start}`)).starts()).toEqual([utc]);
+  });
+
+  it('floats, with a warning, where TZ is an abbreviation', () => {
+    expect(read('TZ:CEST', ...event(START))).toMatchObject({
+      fields: { start: { kind: 'floating' } },
+      problems: [{ severity: 'warning', line: 3 }],
+    });
   });
 
   it('floats without TZ', () => {

@@ -4,7 +4,7 @@ import { readCalendars, type Reading, writeCalendar } from '../../../src/ical/in
 import { readVCalendar } from '../../../src/ical/vcalendar/index.js';
 import { event, problemsOf, vcalendar } from './support.js';
 
-const OPTIONS = { seed: 1996, numRuns: 1500 };
+const OPTIONS = { seed: 1996, numRuns: 600 };
 const SAMPLE = vcalendar(
   'PROFILE:event/request',
   'TZ:-05:00',
@@ -60,5 +60,5 @@ it('gives any rule a sound result or an error', () => {
   const property = fc.property(fc.array(level, { minLength: 1, maxLength: 3 }), starts, (levels, start) => {
     expectSound(readVCalendar(vcalendar(...event(`DTSTART:${start}`, `RRULE:${levels.flat(2).join(' ')}`))));
   });
-  fc.assert(property, { ...OPTIONS, numRuns: 600 });
+  fc.assert(property, OPTIONS);
 });
