@@ -1,0 +1,115 @@
+import {
+  fieldsOf,
+  textProperty,
+  withParameters,
+  withProperties,
+  withTiming,
+  type CalendarItem,
+} from '../../ical/index.js';
+import { timeLike, type Instant } from '../../time/index.js';
+import { isUs, organizerOf } from '../addresses.js';
+import type { Outgoing, Purpose } from '../types.js';
+import { snapshotOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { numberProperty, shaped } from './outgoing.js';
+
+/** What the mails of one act share. */
+export interface Occasion {
+  readonly stamp: Instant;
+  readonly comment?: string;
+}
+
+/** Who gets mail about this component: each address as spelled, by its lower case. */
+export function recipientsOf({ entry, self }: View, item: CalendarItem | null): Map<string, string> {
+  const mailboxes = item ? (entry.audience ?? fieldsOf(item).attendees.flatMap((one) => one.mailbox ?? [])) : [];
+  const pairs = mailboxes.map((mailbox) => [mailbox.toLowerCase(), mailbox] as const);
+  return new Map(pairs.filter(([address]) => !isUs({ address }, self)));
+}
+
+function fromOrganizer({ entry, self }: View): string {
+  return organizerOf(entry)?.address ?? self.addresses[0];
+}
+
+export function mailOf(
+  view: View,
+  mail: Omit<Outgoing, 'from' | 'items'>,
+  items: readonly CalendarItem[],
+  { stamp, comment }: Occasion,
+): Outgoing[] {
+  if (mail.to.length === 0) return [];
+  return [
+    {
+      ...mail,
+      from: fromOrganizer(view),
+      comment,
+      items: items.map((item) => shaped(mail.method, item, stamp, comment)),
+    },
+  ];
+}
+
+/** A REQUEST, or for what we publish a PUBLISH. Without `previous` it is the first that they hear of it. */
+export function versionMail(
+  view: View,
+  to: readonly string[],
+  items: readonly CalendarItem[],
+  previous: CalendarItem | undefined,
+  occasion: Occasion,
+): Outgoing[] {
+  const [subject] = items;
+  if (!subject) return [];
+  const { audience, kind } = view.entry;
+  const first: Purpose = audience ? 'publication' : kind === 'VFREEBUSY' ? 'freebusy-request' : 'invitation';
+  const purpose = previous ? 'update' : first;
+  return mailOf(view, { method: audience ? 'PUBLISH' : 'REQUEST', purpose, to, subject, previous }, items, occasion);
+}
+
+/** The whole entry as each recipient may see it: instances that they are not part of become EXDATEs. */
+export function copiesFor(view: View, only?: string): { to: string[]; items: CalendarItem[] }[] {
+  const items = snapshotOf(view);
+  const lists = items.map((item) => recipientsOf(view, item));
+  const copies = new Map<string, { to: string[]; items: CalendarItem[] }>();
+  for (const [address, mailbox] of new Map(lists.flatMap((list) => [...list]))) {
+    if (only !== undefined && address !== only) continue;
+    const included = lists.map((list) => list.has(address));
+    const copy = copies.get(included.join()) ?? { to: [], items: selected(view, items, included) };
+    copy.to.push(mailbox);
+    copies.set(included.join(), copy);
+  }
+  return [...copies.values()];
+}
+
+function selected(view: View, items: readonly CalendarItem[], included: readonly boolean[]): CalendarItem[] {
+  const leftOut = items.flatMap((item, index) => (included[index] ? [] : (fieldsOf(item).recurrenceId ?? [])));
+  return items
+    .filter((_, index) => included[index])
+    .map((item) => {
+      const { recurrenceId, timing } = fieldsOf(item);
+      if (recurrenceId || !timing || leftOut.length === 0) return item;
+      const excluded = leftOut.map((time) => timeLike(timing.start, view.keyOf(time), view.self.zone));
+      return withTiming(item, { ...timing, exceptDates: [...(timing.exceptDates ?? []), ...excluded] });
+    });
+}
+
+export function cancelledItem(item: CalendarItem, sequence: number): CalendarItem {
+  return withProperties(item, {
+    SEQUENCE: numberProperty('SEQUENCE', sequence),
+    STATUS: textProperty('STATUS', 'CANCELLED'),
+  });
+}
+
+/** RFC 5546 3.2.5: no STATUS, and only the guest who is removed. */
+export function removalMail(
+  view: View,
+  mailbox: string,
+  item: CalendarItem,
+  sequence: number,
+  occasion: Occasion,
+): Outgoing[] {
+  const guest = fieldsOf(item).attendees.find((one) => one.address === mailbox.toLowerCase());
+  const removal = withProperties(item, {
+    SEQUENCE: numberProperty('SEQUENCE', sequence),
+    STATUS: null,
+    ATTENDEE: guest ? withParameters(guest.property, { RSVP: null }) : { name: 'ATTENDEE', value: `mailto:${mailbox}` },
+  });
+  return mailOf(view, { method: 'CANCEL', purpose: 'removal', to: [mailbox], subject: item }, [removal], occasion);
+}

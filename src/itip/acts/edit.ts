@@ -1,0 +1,194 @@
+import {
+  fieldsOf,
+  propertiesOf,
+  textProperty,
+  withProperties,
+  withTimes,
+  withTiming,
+  type CalendarItem,
+  type Property,
+} from '../../ical/index.js';
+import {
+  DAY,
+  firstSpan,
+  occurrenceAt,
+  timeLike,
+  toInstant,
+  type Instant,
+  type Time,
+  type Timing,
+  type ZoneId,
+} from '../../time/index.js';
+import type { Refused } from '../refusals.js';
+import { endedBefore, startingAt } from '../split.js';
+import type { Actor, Done, Entry } from '../types.js';
+import { keyOf } from '../view/keys.js';
+import { viewOf } from '../view/layout.js';
+import { inheritedAt } from '../view/occurrences.js';
+import { itemOf, snapshotOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { timesOf } from './content.js';
+import { cancelAll, organize } from './organize.js';
+import type { Aside } from './propose.js';
+import { organizerSubject } from './subject.js';
+
+export interface Edit extends Aside {
+  /** Given the series or the instance as it is, returns it as it should be. */
+  readonly change: (item: CalendarItem) => CalendarItem;
+  readonly audience?: readonly string[];
+}
+
+/** The texts that an instance takes over from its series unless it has its own. */
+const INHERITED = ['SUMMARY', 'DESCRIPTION', 'LOCATION', 'CONFERENCE', 'PRIORITY'];
+
+/** Changes the series or one instance of something that we organize. */
+export function edit(entry: Entry, { instance, change, ...rest }: Edit, actor: Actor): Done | Refused {
+  const view = viewOf(entry, actor.self);
+  const subject = organizerSubject(view, 'PUBLISH', instance);
+  if ('refusal' in subject) return subject;
+  const items =
+    subject.key === null
+      ? editSeries(view, snapshotOf(view), change)
+      : [...snapshotOf(view).filter((item) => keyOfItem(view, item) !== subject.key), change(itemOf(view, subject))];
+  return organize(entry, { ...rest, items }, actor);
+}
+
+/** Cancels everything, one instance, or with `following` that instance and the later ones. */
+export function cancel(
+  entry: Entry,
+  { instance, following, comment }: Aside & { readonly following?: boolean },
+  actor: Actor,
+): Done | Refused {
+  const view = viewOf(entry, actor.self);
+  const subject = organizerSubject(view, 'CANCEL', instance);
+  if ('refusal' in subject) return subject;
+  const { key } = subject;
+  if (key === null || !instance || (following && isFirst(view, key))) return cancelAll(entry, { comment }, actor);
+  if (following) return organize(entry, { items: before(view, key), comment }, actor);
+  const cancelled = withProperties(itemOf(view, subject), { STATUS: textProperty('STATUS', 'CANCELLED') });
+  const items = [...snapshotOf(view).filter((item) => keyOfItem(view, item) !== key), cancelled];
+  return organize(entry, { items, comment }, actor);
+}
+
+/**
+ * Changes an instance and the later ones as Outlook and Google do, since few programs understand RANGE:
+ * the old series ends, and a new one begins under `uid`. From the first occurrence on, it is a plain edit.
+ */
+export function editFollowing(
+  entry: Entry,
+  wish: Edit & { readonly uid: string },
+  actor: Actor,
+): readonly Done[] | Refused {
+  const view = viewOf(entry, actor.self);
+  const subject = organizerSubject(view, 'PUBLISH', wish.instance);
+  if ('refusal' in subject) return subject;
+  const { key } = subject;
+  if (key === null || isFirst(view, key)) {
+    const done = edit(entry, { ...wish, instance: undefined }, actor);
+    return done.refusal ? done : [done];
+  }
+  const rest = from(view, key);
+  const edited = editSeries(view, rest, wish.change);
+  if (JSON.stringify(edited) === JSON.stringify(rest) && !wish.audience) return [{ entry, outgoing: [] }];
+  const items = edited.map((item) => withProperties(item, { UID: textProperty('UID', wish.uid), SEQUENCE: null }));
+  const ended = organize(entry, { items: before(view, key), comment: wish.comment }, actor);
+  const begun = organize(
+    null,
+    { items, audience: wish.audience ?? entry.audience ?? undefined, comment: wish.comment },
+    actor,
+  );
+  if (ended.refusal) return ended;
+  return begun.refusal ? begun : [ended, begun];
+}
+
+function keyOfItem(view: View, item: CalendarItem): Instant | null {
+  const { recurrenceId } = fieldsOf(item);
+  return recurrenceId && view.keyOf(recurrenceId);
+}
+
+function isFirst(view: View, key: Instant): boolean {
+  const timing = view.series?.fields.timing;
+  return !timing || key <= firstSpan(timing, view.self.zone).start;
+}
+
+function cut(view: View, keeps: (key: Instant) => boolean, retime: (timing: Timing) => Timing): CalendarItem[] {
+  return snapshotOf(view).flatMap((item) => {
+    const key = keyOfItem(view, item);
+    const { timing } = fieldsOf(item);
+    if (key !== null) return keeps(key) ? [item] : [];
+    return [timing ? withTiming(item, retime(timing)) : item];
+  });
+}
+
+function before(view: View, key: Instant): CalendarItem[] {
+  return cut(
+    view,
+    (other) => other < key,
+    (timing) => endedBefore(timing, key, view.self.zone),
+  );
+}
+
+function from(view: View, key: Instant): CalendarItem[] {
+  return cut(
+    view,
+    (other) => other >= key,
+    (timing) => startingAt(timing, key, view.self.zone),
+  );
+}
+
+/** Carries a change of the series into its instances and exclusions. */
+function editSeries(
+  view: View,
+  [series, ...instances]: readonly CalendarItem[],
+  change: Edit['change'],
+): CalendarItem[] {
+  if (!series) return [];
+  const local = view.self.zone;
+  const changed = change(series);
+  const [old, fresh] = [fieldsOf(series).timing, fieldsOf(changed).timing];
+  if (!old || !fresh || timesOf(series, local) === timesOf(changed, local)) {
+    return [changed, ...instances.map((item) => inherit(item, series, changed))];
+  }
+  const follow = (time: Time): Time => sameDayIn(fresh, old, time, local);
+  const timing = {
+    ...fresh,
+    exceptDates: fresh.exceptDates?.map(follow),
+    dates: fresh.dates?.map((one) => ({ start: follow(one.start) })),
+  };
+  const kept = instances.flatMap((item) => {
+    const { recurrenceId } = fieldsOf(item);
+    const span = recurrenceId && occurrenceAt(timing, toInstant(follow(recurrenceId), local), local);
+    if (!span) return [];
+    const renamed = withTimes(inherit(item, series, changed), { 'RECURRENCE-ID': span.startTime });
+    return [wasMoved(view, item) ? renamed : withTiming(renamed, { start: span.startTime, end: span.endTime })];
+  });
+  return [withTiming(changed, timing), ...kept];
+}
+
+/** When a series moves to another time of day, what named its occurrence on some day still names that day's. */
+function sameDayIn(fresh: Timing, old: Timing, time: Time, local: ZoneId): Time {
+  const { wall } = timeLike(old.start, keyOf(time, old.start, local), local);
+  const timeOfDay = (value: number): number => value - Math.floor(value / DAY) * DAY;
+  return { ...fresh.start, wall: wall - timeOfDay(old.start.wall) + timeOfDay(fresh.start.wall) };
+}
+
+function wasMoved(view: View, item: CalendarItem): boolean {
+  const key = keyOfItem(view, item);
+  const { timing } = fieldsOf(item);
+  const inherited = key === null ? null : inheritedAt(view, key)?.span;
+  const own = timing && firstSpan(timing, view.self.zone);
+  return own?.start !== inherited?.start || own?.end !== inherited?.end;
+}
+
+function inherit(instance: CalendarItem, old: CalendarItem, fresh: CalendarItem): CalendarItem {
+  const text = (item: CalendarItem, name: string): string => JSON.stringify(propertiesOf(item, name));
+  const followed = INHERITED.filter((name) => text(instance, name) === text(old, name));
+  const changes: Record<string, Property[]> = Object.fromEntries(
+    followed.map((name) => [name, propertiesOf(fresh, name)]),
+  );
+  const addresses = (item: CalendarItem): Set<string> => new Set(fieldsOf(item).attendees.map((one) => one.address));
+  const [had, has, own] = [addresses(old), addresses(fresh), addresses(instance)];
+  const staying = fieldsOf(instance).attendees.filter(({ address }) => has.has(address) || !had.has(address));
+  const joining = fieldsOf(fresh).attendees.filter(({ address }) => !had.has(address) && !own.has(address));
+  return withProperties(instance, { ...changes, ATTENDEE: [...staying, ...joining].map((one) => one.property) });
+}

@@ -1,0 +1,144 @@
+import {
+  addressProperty,
+  fieldsOf,
+  textProperty,
+  withProperties,
+  withTimes,
+  withTiming,
+  type CalendarItem,
+} from '../../ical/index.js';
+import { timeLike, toInstant, type Period } from '../../time/index.js';
+import { isUs } from '../addresses.js';
+import { emptyEntry, isKnown } from '../entry.js';
+import { allows } from '../message.js';
+import type { Refused } from '../refusals.js';
+import type { Actor, Done, Entry, Outgoing } from '../types.js';
+import { keyOfRecord } from '../view/answers.js';
+import { viewOf } from '../view/layout.js';
+import { isSeries, leadOf, liveLayers, occurrenceOf, wholeOf } from '../view/occurrences.js';
+import { itemOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { cancelledItem, copiesFor, mailOf, recipientsOf, versionMail, type Occasion } from './announce.js';
+import { nextStamp } from './outgoing.js';
+import type { Aside } from './propose.js';
+import { numbered, revise, topSequence, withOwnVersions, type Revision } from './revise.js';
+import { organizerSubject } from './subject.js';
+
+/**
+ * Makes the entry hold these components, with us as organizer, and tells everyone concerned.
+ * This is inviting, publishing (with an `audience`) and updating alike. Nothing is sent if nothing differs.
+ */
+export function organize(entry: Entry | null, revision: Revision, actor: Actor): Done | Refused {
+  const { self } = actor;
+  const [first] = revision.items;
+  const uid = first && fieldsOf(first).uid;
+  if (!first || !uid) return { refusal: 'bad-input', reason: 'there is no component with a UID' };
+  const { kind, organizer: named } = fieldsOf(first);
+  const base = isKnown(entry) ? entry : emptyEntry(uid, kind);
+  if (isKnown(entry) && !viewOf(entry, self).organizes)
+    return { refusal: 'not-organizer', reason: 'someone else organizes it' };
+  if (base.kind !== kind || !allows((revision.audience ?? base.audience) ? 'PUBLISH' : 'REQUEST', kind)) {
+    return { refusal: 'wrong-kind', reason: `that is not possible for a ${kind}` };
+  }
+  const cancels = revision.items.some((item) => !fieldsOf(item).recurrenceId && fieldsOf(item).status === 'CANCELLED');
+  if (cancels) return cancelAll(base, revision, actor);
+  const ours = named && isUs(named, self) ? named.property : undefined;
+  const organizer =
+    base.organizer ?? ours ?? addressProperty('ORGANIZER', self.addresses[0], self.name ? { CN: self.name } : {});
+  const items = revision.items.map((item) =>
+    withProperties(item, { ORGANIZER: organizer, UID: textProperty('UID', base.uid) }),
+  );
+  return revise(base.organizer ? base : { ...base, organizer }, { ...revision, items }, actor);
+}
+
+/** Cancels the series with all its instances. */
+export function cancelAll(
+  entry: Entry,
+  { comment }: { readonly comment?: string },
+  { self, now }: Actor,
+): Done | Refused {
+  const view = viewOf(entry, self);
+  const lead = organizerSubject(view, 'CANCEL');
+  if ('refusal' in lead) return lead;
+  const occasion = { stamp: nextStamp(view, now), comment };
+  const everyone = liveLayers(view).flatMap((layer) => [...recipientsOf(view, itemOf(view, wholeOf(view, layer)))]);
+  const item = wholeCancellation(view, itemOf(view, lead));
+  const mail = {
+    method: 'CANCEL',
+    purpose: 'cancellation',
+    to: [...new Map(everyone).values()],
+    subject: item,
+  } as const;
+  return {
+    entry: withOwnVersions(entry, 'CANCEL', [item], occasion.stamp),
+    outgoing: mailOf(view, mail, [item], occasion),
+  };
+}
+
+function wholeCancellation(view: View, lead: CalendarItem): CalendarItem {
+  return withProperties(cancelledItem(lead, topSequence(view.entry) + 1), { 'RECURRENCE-ID': null });
+}
+
+/** RFC 5546 3.2.4: one more occurrence, without sending the series again. */
+export function addOccurrence(
+  entry: Entry,
+  { period, comment }: Aside & { readonly period: Period },
+  { self, now }: Actor,
+): Done | Refused {
+  const view = viewOf(entry, self);
+  const lead = organizerSubject(view, 'ADD');
+  if ('refusal' in lead) return lead;
+  const key = toInstant(period.start, self.zone);
+  const start = view.series?.fields.timing?.start ?? period.start;
+  if ((start.kind === 'date') !== (period.start.kind === 'date')) {
+    return { refusal: 'bad-input', reason: 'an added occurrence must be all-day exactly if its series is' };
+  }
+  if (occurrenceOf(view, key)?.layer.cancelled === false) {
+    return { refusal: 'bad-input', reason: 'the series already has an occurrence with that start' };
+  }
+  const wanted = withTimes(withTiming(itemOf(view, lead), period), {
+    'RECURRENCE-ID': timeLike(start, key, self.zone),
+  });
+  const change = { key, before: null, wanted, reschedules: true, raisesSequence: true };
+  const item = numbered(view, change, topSequence(entry) + 1, true);
+  const occasion = { stamp: nextStamp(view, now), comment };
+  const mail = {
+    method: 'ADD',
+    purpose: 'addition',
+    to: [...recipientsOf(view, item).values()],
+    subject: item,
+  } as const;
+  return {
+    entry: withOwnVersions(entry, 'ADD', [item], occasion.stamp),
+    outgoing: mailOf(view, mail, [item], occasion),
+  };
+}
+
+/** Sends the current version to each guest who asked for it with a REFRESH. */
+export function answerRefreshes(entry: Entry, { self, now }: Actor): Done {
+  const owed = entry.refreshes.filter((refresh) => refresh.owed);
+  if (owed.length === 0) return { entry, outgoing: [] };
+  const view = viewOf(entry, self);
+  const occasion = { stamp: nextStamp(view, now) };
+  const outgoing = owed.flatMap((refresh) =>
+    currentVersion(view, refresh.guest, keyOfRecord(view, refresh), occasion).map((mail) => ({
+      ...mail,
+      inReplyTo: refresh.messageId,
+    })),
+  );
+  const refreshes = entry.refreshes.map((refresh) => ({ ...refresh, owed: false }));
+  return { entry: { ...entry, refreshes, lastStamp: occasion.stamp }, outgoing };
+}
+
+function currentVersion(view: View, guest: string, key: number | null, occasion: Occasion): Outgoing[] {
+  const asked = key !== null && isSeries(view) ? occurrenceOf(view, key) : leadOf(view);
+  if (!asked) return [];
+  const item = itemOf(view, asked);
+  const to = [recipientsOf(view, item).get(guest) ?? guest];
+  if (asked.layer.cancelled) {
+    const cancellation = cancelledItem(item, asked.layer.newest.rank.sequence);
+    return mailOf(view, { method: 'CANCEL', purpose: 'cancellation', to, subject: item }, [cancellation], occasion);
+  }
+  const copy = key === null ? copiesFor(view, guest)[0] : undefined;
+  return versionMail(view, copy?.to ?? to, copy?.items ?? [item], undefined, occasion);
+}

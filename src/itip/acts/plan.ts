@@ -1,0 +1,100 @@
+import { fieldsOf, withTiming, type CalendarItem } from '../../ical/index.js';
+import { occurrenceAt, timeLike, toInstant, type Instant } from '../../time/index.js';
+import { isReschedule, scheduleOf } from '../schedule.js';
+import { keyOf } from '../view/keys.js';
+import { liveLayers, occurrenceOf } from '../view/occurrences.js';
+import { itemOf, snapshotOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { sameContent, timesOf } from './content.js';
+
+/** One component as it is and as it is wanted. A null key is the series; nothing wanted is a cancellation. */
+export interface Change {
+  readonly key: Instant | null;
+  readonly before: CalendarItem | null;
+  readonly wanted: CalendarItem | null;
+  readonly reschedules: boolean;
+  readonly raisesSequence: boolean;
+}
+
+/** With a change of the series, everything goes out again in one message; otherwise each instance by itself. */
+export interface Plan {
+  readonly series: Change | null;
+  readonly instances: readonly Change[];
+}
+
+/** The difference between an entry that we organize and the components that it should have. */
+export function planChanges(view: View, wanted: readonly CalendarItem[], resend: boolean): Plan {
+  const local = view.self.zone;
+  const series = wantedSeries(view, wanted);
+  const before = snapshotOf(view).find((item) => !fieldsOf(item).recurrenceId) ?? null;
+  const overrides = wantedOverrides(view, wanted, series);
+  const existing = liveLayers(view).flatMap((layer) => layer.key ?? []);
+  const timing = series && fieldsOf(series).timing;
+  const reverted = existing.filter((key) => !overrides.has(key) && timing && occurrenceAt(timing, key, local));
+  const keys = new Set([...overrides.keys(), ...existing, ...excludedKeys(view, series)]);
+  const instances = [...keys]
+    .sort((a, b) => a - b)
+    .flatMap((key) => {
+      const current = occurrenceOf(view, key);
+      const old = current && !current.layer.cancelled ? itemOf(view, current) : null;
+      return (old ?? overrides.get(key)) ? [change(view, key, old, overrides.get(key) ?? null)] : [];
+    });
+  const differs = (one: Change): boolean => !one.before || !one.wanted || !sameContent(one.before, one.wanted, local);
+  const changed = series && change(view, null, before, series, (key) => overrides.has(key));
+  if (!changed || !(resend || changed.reschedules || differs(changed) || reverted.length > 0)) {
+    return { series: null, instances: instances.filter(differs) };
+  }
+  const raisesSequence = changed.raisesSequence || instances.some((one) => !one.wanted);
+  const kept = instances.filter(
+    (one) => (one.key !== null && existing.includes(one.key)) || !one.wanted || differs(one),
+  );
+  return { series: { ...changed, raisesSequence }, instances: kept };
+}
+
+/** Some programs keep a cancelled instance as a component with STATUS:CANCELLED; here it becomes an EXDATE. */
+function wantedSeries({ self: { zone } }: View, wanted: readonly CalendarItem[]): CalendarItem | null {
+  const series = wanted.find((item) => !fieldsOf(item).recurrenceId) ?? null;
+  const timing = series && fieldsOf(series).timing;
+  const cancelled = wanted.map(fieldsOf).flatMap((one) => (one.status === 'CANCELLED' && one.recurrenceId) || []);
+  if (!timing || cancelled.length === 0) return series;
+  const excluded = cancelled.map((time) => timeLike(timing.start, keyOf(time, timing.start, zone), zone));
+  return withTiming(series, { ...timing, exceptDates: [...(timing.exceptDates ?? []), ...excluded] });
+}
+
+function wantedOverrides(
+  view: View,
+  wanted: readonly CalendarItem[],
+  series: CalendarItem | null,
+): Map<Instant, CalendarItem> {
+  const start = series && (fieldsOf(series).timing?.start ?? null);
+  return new Map(
+    wanted.flatMap((item) => {
+      const { recurrenceId, status } = fieldsOf(item);
+      return recurrenceId && status !== 'CANCELLED'
+        ? [[keyOf(recurrenceId, start, view.self.zone), item] as const]
+        : [];
+    }),
+  );
+}
+
+function excludedKeys(view: View, series: CalendarItem | null): Instant[] {
+  const timing = series && fieldsOf(series).timing;
+  if (!timing) return [];
+  return (timing.exceptDates ?? []).map((time) => (view.series ? view.keyOf(time) : toInstant(time, view.self.zone)));
+}
+
+function change(
+  view: View,
+  key: Instant | null,
+  before: CalendarItem | null,
+  wanted: CalendarItem | null,
+  judgedApart?: (key: Instant) => boolean,
+): Change {
+  if (!before || !wanted) return { key, before, wanted, reschedules: wanted !== null, raisesSequence: true };
+  const local = view.self.zone;
+  const reschedules = isReschedule(scheduleOf(before), scheduleOf(wanted), local, judgedApart);
+  const staying = new Set(fieldsOf(wanted).attendees.map((one) => one.address));
+  const removesGuest = fieldsOf(before).attendees.some((one) => !staying.has(one.address));
+  const retimed = timesOf(before, local) !== timesOf(wanted, local);
+  return { key, before, wanted, reschedules, raisesSequence: reschedules || removesGuest || retimed };
+}

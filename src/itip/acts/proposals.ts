@@ -1,0 +1,90 @@
+import {
+  addressProperty,
+  fieldsOf,
+  withParameters,
+  withProperties,
+  withTiming,
+  type CalendarItem,
+} from '../../ical/index.js';
+import { timeLike, firstSpan, type ZoneId } from '../../time/index.js';
+import { putRecord, targetOf } from '../entry.js';
+import type { Refused } from '../refusals.js';
+import type { Actor, Done, Entry, Proposal } from '../types.js';
+import { keyOfRecord, openProposals } from '../view/answers.js';
+import { viewOf } from '../view/layout.js';
+import { itemOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { mailOf } from './announce.js';
+import { edit } from './edit.js';
+import { nextStamp } from './outgoing.js';
+import type { Aside } from './propose.js';
+import { organizerSubject } from './subject.js';
+
+export interface Ruling extends Aside {
+  readonly accept: boolean;
+  /** Needed where several guests have proposed. */
+  readonly from?: string;
+}
+
+/** As organizer: takes a guest's proposed time for everyone, or tells that guest no. */
+export function settleProposal(entry: Entry, ruling: Ruling, actor: Actor): Done | Refused {
+  const view = viewOf(entry, actor.self);
+  const lead = organizerSubject(view, 'DECLINECOUNTER');
+  if ('refusal' in lead) return lead;
+  const proposal = chooseProposal(view, ruling);
+  if ('refusal' in proposal) return proposal;
+  const record = { ...targetOf(proposal), guest: proposal.guest, rank: proposal.rank };
+  const settled = { ...entry, settledProposals: putRecord(entry.settledProposals, record) };
+  const aside = { instance: proposal.recurrenceId ?? undefined, comment: ruling.comment };
+  if (!ruling.accept) return declineCounter(viewOf(settled, actor.self), proposal, aside, actor);
+  return edit(settled, { ...aside, change: (item) => withProposedTime(item, proposal.item, actor.self.zone) }, actor);
+}
+
+function chooseProposal(view: View, { from, instance }: Ruling): Proposal | Refused {
+  const [first, ...others] = openProposals(view).filter(
+    (one) =>
+      (!from || one.guest === from.toLowerCase()) && (!instance || keyOfRecord(view, one) === view.keyOf(instance)),
+  );
+  if (!first) return { refusal: 'no-such-proposal', reason: `no proposal${from ? ` from ${from}` : ''} is open` };
+  if (others.length === 0) return first;
+  if (others.some((one) => one.guest !== first.guest)) {
+    return { refusal: 'bad-input', reason: 'several guests have proposed: say whose proposal is meant' };
+  }
+  const forSeries = [first, ...others].find((one) => !one.recurrenceId);
+  return (
+    forSeries ?? {
+      refusal: 'bad-input',
+      reason: `${first.guest} has proposed for several occurrences: name the instance`,
+    }
+  );
+}
+
+/** Only the time is taken, and it is written in the event's own zone so that a series keeps its wall time. */
+function withProposedTime(item: CalendarItem, proposed: CalendarItem, local: ZoneId): CalendarItem {
+  const [own, wished] = [fieldsOf(item).timing, fieldsOf(proposed).timing];
+  if (!own || !wished) return item;
+  const [current, span] = [firstSpan(own, local), firstSpan(wished, local)];
+  const model = (own.start.kind === 'date') === (wished.start.kind === 'date') ? own.start : wished.start;
+  const end = (wished.end ?? wished.duration) ? span.end : span.start + current.end - current.start;
+  const period = { start: timeLike(model, span.start, local), end: timeLike(model, end, local), duration: undefined };
+  return withTiming(item, { ...own, ...period });
+}
+
+function declineCounter(view: View, proposal: Proposal, { instance, comment }: Aside, { now }: Actor): Done | Refused {
+  const occurrence = organizerSubject(view, 'DECLINECOUNTER', instance);
+  if ('refusal' in occurrence) return occurrence;
+  const subject = itemOf(view, occurrence);
+  const guest = fieldsOf(subject).attendees.find((one) => one.address === proposal.guest);
+  const attendee = guest ? withParameters(guest.property, { RSVP: null }) : addressProperty('ATTENDEE', proposal.guest);
+  const occasion = { stamp: nextStamp(view, now), comment };
+  const to = [guest?.mailbox ?? proposal.guest];
+  const mail = {
+    method: 'DECLINECOUNTER',
+    purpose: 'proposal-declined',
+    to,
+    subject,
+    inReplyTo: proposal.messageId,
+  } as const;
+  const outgoing = mailOf(view, mail, [withProperties(subject, { ATTENDEE: attendee })], occasion);
+  return { entry: { ...view.entry, lastStamp: occasion.stamp }, outgoing };
+}

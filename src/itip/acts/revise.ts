@@ -1,0 +1,198 @@
+import { fieldsOf, utcProperty, withParameters, withProperties, type CalendarItem } from '../../ical/index.js';
+import { SECOND, type Instant } from '../../time/index.js';
+import { isUs } from '../addresses.js';
+import { rankOf } from '../rank.js';
+import { newestOf, withVersions } from '../slot.js';
+import type { Actor, Done, Entry, Method, Outgoing, Version } from '../types.js';
+import { keyOfRecord } from '../view/answers.js';
+import { viewOf } from '../view/layout.js';
+import { occurrenceOf } from '../view/occurrences.js';
+import { itemOf } from '../view/snapshot.js';
+import type { View } from '../view/types.js';
+import { cancelledItem, copiesFor, mailOf, recipientsOf, removalMail, versionMail, type Occasion } from './announce.js';
+import { nextStamp, numberProperty } from './outgoing.js';
+import { planChanges, type Change } from './plan.js';
+
+export interface Revision {
+  /** All components that the entry should have. */
+  readonly items: readonly CalendarItem[];
+  /** For what we publish: who gets it from now on. */
+  readonly audience?: readonly string[];
+  readonly comment?: string;
+}
+
+/** Derives the new versions, and the mail that they call for, from the difference to what is stored. */
+export function revise(entry: Entry, revision: Revision, { self, now }: Actor): Done {
+  const view = viewOf(entry, self);
+  const audience = revision.audience ?? entry.audience;
+  const plan = planChanges(view, revision.items, JSON.stringify(audience) !== JSON.stringify(entry.audience));
+  const occasion = { stamp: nextStamp(view, now), comment: revision.comment };
+  if (plan.series) return reviseSeries(view, audience, plan.series, plan.instances, occasion);
+  return plan.instances.reduce<Done>(
+    (done, change) => {
+      const current = viewOf(done.entry, self);
+      const next = reviseInstance(current, change, { ...occasion, stamp: nextStamp(current, now) });
+      return { entry: next.entry, outgoing: [...done.outgoing, ...next.outgoing] };
+    },
+    { entry, outgoing: [] },
+  );
+}
+
+export function topSequence(entry: Entry): number {
+  return Object.values(entry.slots).reduce((top, slot) => Math.max(top, newestOf(slot).rank.sequence), -1);
+}
+
+/** Stores our own new versions. */
+export function withOwnVersions(entry: Entry, method: Method, items: readonly CalendarItem[], stamp: Instant): Entry {
+  const versions = items.map((whole): Version => {
+    const item = withProperties(whole, { DTSTAMP: utcProperty('DTSTAMP', stamp) });
+    const rank = rankOf(item, stamp, stamp, method === 'CANCEL');
+    return { item, rank, method, origin: 'owner', sender: null, messageId: null, backlog: false };
+  });
+  return { ...withVersions(entry, versions), lastStamp: stamp };
+}
+
+/** Writes the guests' current answers into a wanted component; after a reschedule there are none. */
+export function numbered(
+  view: View,
+  { before, wanted }: Change & { wanted: CalendarItem },
+  sequence: number,
+  reset: boolean,
+): CalendarItem {
+  const known = new Map(before && !reset ? fieldsOf(before).attendees.map((one) => [one.address, one]) : []);
+  const attendees = fieldsOf(wanted).attendees.map(({ address, property, role }) => {
+    if (isUs({ address }, view.self) || view.entry.kind === 'VFREEBUSY') return property;
+    const guest = known.get(address);
+    if (guest) return withParameters(property, { PARTSTAT: guest.partstat });
+    const rsvp = role === 'NON-PARTICIPANT' ? 'FALSE' : 'TRUE';
+    return withParameters(property, { PARTSTAT: 'NEEDS-ACTION', RSVP: rsvp, 'DELEGATED-TO': null });
+  });
+  return withProperties(wanted, { SEQUENCE: numberProperty('SEQUENCE', sequence), ATTENDEE: attendees });
+}
+
+/** An instance starts above its series. */
+function instanceSequence(view: View, change: Change, seriesSequence: number): number {
+  const hidden = view.hidden
+    .filter(({ layer }) => layer.key === change.key)
+    .map(({ layer }) => layer.newest.rank.sequence);
+  const own = change.key === null ? undefined : view.instances.get(change.key)?.newest.rank.sequence;
+  return own === undefined || change.raisesSequence ? Math.max(own ?? 0, seriesSequence, ...hidden) + 1 : own;
+}
+
+/** Forgets the answers of guests who leave, and answers numbered so high that they would outlive a reschedule. */
+function withoutVoidAnswers(view: View, change: Change, sequence: number): Entry {
+  const staying = new Set(change.wanted ? fieldsOf(change.wanted).attendees.map((one) => one.address) : []);
+  const listed = change.before ? fieldsOf(change.before).attendees.map((one) => one.address) : [];
+  const leaving = new Set(listed.filter((address) => !staying.has(address)));
+  const answers = view.entry.answers.flatMap((answer) => {
+    if (change.key !== null && keyOfRecord(view, answer) !== change.key) return [answer];
+    if (leaving.has(answer.guest) || (change.reschedules && answer.rank.sequence >= sequence)) return [];
+    return [{ ...answer, delegatedTo: answer.delegatedTo?.filter((address) => !leaving.has(address)) }];
+  });
+  return { ...view.entry, answers };
+}
+
+function reviseInstance(view: View, change: Change, occasion: Occasion): Done {
+  const { key, before, wanted } = change;
+  const sequence = instanceSequence(view, change, view.series?.newest.rank.sequence ?? -1);
+  const old = recipientsOf(view, before);
+  if (!wanted) {
+    const items = before ? [cancelledItem(before, sequence)] : [];
+    const outgoing = items.flatMap((subject) =>
+      mailOf(view, { method: 'CANCEL', purpose: 'cancellation', to: [...old.values()], subject }, items, occasion),
+    );
+    return { entry: withOwnVersions(view.entry, 'CANCEL', items, occasion.stamp), outgoing };
+  }
+  const version = numbered(view, { ...change, wanted }, sequence, change.reschedules);
+  const method = view.entry.audience ? 'PUBLISH' : 'REQUEST';
+  const after = viewOf(
+    withOwnVersions(withoutVoidAnswers(view, change, sequence), method, [version], occasion.stamp),
+    view.self,
+  );
+  const occurrence = key === null ? null : occurrenceOf(after, key);
+  const item = occurrence ? itemOf(after, occurrence) : version;
+  const current = recipientsOf(after, item);
+  const removals = [...old].flatMap(([address, mailbox]) =>
+    before && !current.has(address) ? removalMail(view, mailbox, before, sequence, occasion) : [],
+  );
+  return {
+    entry: after.entry,
+    outgoing: [...removals, ...tell(after, [...current.values()], [item], old, before, occasion)],
+  };
+}
+
+function reviseSeries(
+  view: View,
+  audience: Entry['audience'],
+  series: Change,
+  instances: readonly Change[],
+  occasion: Occasion,
+): Done {
+  const { wanted } = series;
+  if (!wanted) return { entry: view.entry, outgoing: [] };
+  const stored = view.series?.newest.rank.sequence ?? 0;
+  const sequence = series.raisesSequence ? Math.max(topSequence(view.entry) + 1, fieldsOf(wanted).sequence) : stored;
+  const versions = [
+    numbered(view, { ...series, wanted }, sequence, series.reschedules),
+    ...instances.flatMap((one) => {
+      const own = Math.max(instanceSequence(view, one, sequence), series.raisesSequence ? sequence : 0);
+      return one.wanted
+        ? [numbered(view, { ...one, wanted: one.wanted }, own, series.reschedules || one.reschedules)]
+        : [];
+    }),
+  ];
+  const base = { ...withoutVoidAnswers(view, series, sequence), audience };
+  const removals = seriesRemovals(view, viewOf(base, view.self), series, instances, sequence, occasion);
+  // A guest who keeps single instances must get them stamped later than the CANCEL of the series.
+  const later = { ...occasion, stamp: occasion.stamp + (removals.length > 0 ? SECOND : 0) };
+  const after = viewOf(withOwnVersions(base, audience ? 'PUBLISH' : 'REQUEST', versions, later.stamp), view.self);
+  const old = recipientsOf(view, series.before);
+  const mails = copiesFor(after).flatMap(({ to, items }) => tell(after, to, items, old, series.before, later));
+  return { entry: after.entry, outgoing: [...removals, ...mails] };
+}
+
+/** Those who stay in the series learn of lost instances from its EXDATEs; everyone else needs a CANCEL. */
+function seriesRemovals(
+  before: View,
+  after: View,
+  series: Change,
+  instances: readonly Change[],
+  sequence: number,
+  occasion: Occasion,
+): Outgoing[] {
+  const [wasInSeries, isInSeries] = [recipientsOf(before, series.before), recipientsOf(after, series.wanted)];
+  return [series, ...instances].flatMap((change) => {
+    const item = change.before;
+    const staying = recipientsOf(after, change.wanted);
+    const coveredBySeries = (address: string): boolean =>
+      change !== series && (wasInSeries.has(address) || isInSeries.has(address));
+    const own = change === series ? sequence : Math.max(sequence, instanceSequence(before, change, sequence));
+    return [...recipientsOf(before, item)].flatMap(([address, mailbox]) =>
+      item && !staying.has(address) && !coveredBySeries(address)
+        ? removalMail(before, mailbox, item, own, occasion)
+        : [],
+    );
+  });
+}
+
+/** Those who had the previous version are told what changed; for the others it is an invitation. */
+function tell(
+  view: View,
+  to: readonly string[],
+  items: readonly CalendarItem[],
+  old: ReadonlyMap<string, string>,
+  previous: CalendarItem | null,
+  occasion: Occasion,
+): Outgoing[] {
+  const knew = (mailbox: string): boolean => old.has(mailbox.toLowerCase());
+  return [
+    ...versionMail(view, to.filter(knew), items, previous ?? undefined, occasion),
+    ...versionMail(
+      view,
+      to.filter((mailbox) => !knew(mailbox)),
+      items,
+      undefined,
+      occasion,
+    ),
+  ];
+}

@@ -1,0 +1,126 @@
+import { fieldsOf, type CalendarItem, type Participant } from '../ical/index.js';
+import { isUs, isWithin, organizerOf } from './addresses.js';
+import { isKnown } from './entry.js';
+import { namedOrganizer } from './message.js';
+import { refused, type Decision } from './refusals.js';
+import type { Entry, Identity, Message } from './types.js';
+import { guestsOf, listedFor } from './view/guests.js';
+import { viewOf } from './view/layout.js';
+import { leadOf } from './view/occurrences.js';
+import type { Occurrence, View } from './view/types.js';
+
+/** One message being judged. */
+export interface Hearing {
+  readonly message: Message;
+  readonly self: Identity;
+  /** The owner has approved it. */
+  readonly approved: boolean;
+}
+
+export function describeSender({ sender }: Message): string {
+  return sender ?? 'a mail without a single From address';
+}
+
+/** Whether the message names an organizer other than the stored one. */
+export function changesOrganizer(entry: Entry, message: Message): boolean {
+  const named = namedOrganizer(message);
+  const stored = organizerOf(entry);
+  return named !== null && named.address !== stored?.address;
+}
+
+/** Why a message that only an organizer may send is not applied, or null. */
+export function organizerObjection(entry: Entry | null, hearing: Hearing): Decision | null {
+  const { message, self, approved } = hearing;
+  if (message.origin === 'owner') return null;
+  const stored = isKnown(entry) ? organizerOf(entry) : null;
+  const organizer = namedOrganizer(message) ?? stored;
+  const ours = isUs(organizer, self);
+  if (message.origin === 'sent' && !ours) return refused(entry, 'not-ours', 'we passed on what someone else organizes');
+  if (message.origin === 'inbox' && ours) {
+    return refused(entry, 'in-our-name', 'it names us as organizer, but was not found in our Sent folder');
+  }
+  if (approved) return null;
+  if (isKnown(entry) && changesOrganizer(entry, message)) {
+    const reason = `it names ${organizer?.address} as organizer in place of ${stored?.address ?? 'nobody'}`;
+    return refused(entry, 'other-organizer', reason);
+  }
+  if (ours || mayOrganize(entry, organizer, hearing)) return null;
+  const whose = organizer ? `the organizer ${organizer.address}` : 'whoever brought this entry';
+  return refused(entry, 'not-from-organizer', `it comes from ${describeSender(message)}, not from ${whose}`);
+}
+
+function mayOrganize(entry: Entry | null, organizer: Participant | null, hearing: Hearing): boolean {
+  const { message, self } = hearing;
+  if (!isKnown(entry) && ['REQUEST', 'PUBLISH'].includes(message.method)) return true;
+  if (speaksFor(entry, organizer?.address ?? null, hearing)) return true;
+  if (!isKnown(entry) || message.sender === null) return false;
+  // SENT-BY and EMAIL count only as stored: in the incoming message they prove nothing.
+  const stored = leadOf(viewOf(entry, self))?.layer.fields.organizer;
+  return [entry.broughtBy, stored?.sentBy, stored?.email].includes(message.sender);
+}
+
+function speaksFor(entry: Entry | null, party: string | null, { message: { sender }, self }: Hearing): boolean {
+  if (sender === null) return false;
+  const approved = entry?.approved.some((one) => one.sender === sender && one.speaksFor === party) ?? false;
+  return sender === party || approved || isWithin(sender, self.trusted);
+}
+
+/** Remembers what a message tells about who may speak for the entry. */
+export function rememberSender(entry: Entry, party: string | null, { message, approved }: Hearing): Entry {
+  const { sender } = message;
+  if (message.origin !== 'inbox' || sender === null) return entry;
+  if (sender === party) {
+    return entry.broughtBy !== null && party === organizerOf(entry)?.address ? { ...entry, broughtBy: null } : entry;
+  }
+  const known = entry.approved.some((one) => one.sender === sender && one.speaksFor === party);
+  return approved && !known ? { ...entry, approved: [...entry.approved, { sender, speaksFor: party }] } : entry;
+}
+
+/** The attendee whom a guest's message speaks for. */
+export interface Speaker {
+  readonly party: Participant;
+  /** Not on the guest list, and let in by the owner's approval or a trusted sender. */
+  readonly admitted: boolean;
+}
+
+/** Who speaks in a REPLY, COUNTER or REFRESH, or why it is held. Other attendees in it count for nothing. */
+export function speakerOf(
+  view: View,
+  occurrence: Occurrence,
+  item: CalendarItem,
+  hearing: Hearing,
+): Speaker | Decision {
+  const { entry } = view;
+  const { message } = hearing;
+  const { attendees } = fieldsOf(item);
+  const invited = (address: string | null): Participant | undefined =>
+    listedFor(view, occurrence).find((one) => one.address === address) ??
+    guestsOf(view, occurrence).find((one) => one.address === address);
+  // A COUNTER need not name its author, and may list everyone.
+  const author = message.method === 'REPLY' ? undefined : invited(message.sender);
+  const party =
+    attendees.find((one) => one.address === message.sender) ?? author ?? likelySpeaker(entry, attendees, message);
+  if (!party) return refused(entry, 'malformed', `the ${message.method} names no ATTENDEE`);
+  const vouched = hearing.approved || message.origin === 'owner';
+  if (!vouched && !speaksFor(entry, party.address, hearing)) {
+    return refused(
+      entry,
+      'not-from-guest',
+      `it comes from ${describeSender(message)}, not from the guest ${party.address}`,
+    );
+  }
+  if (invited(party.address)) return { party, admitted: false };
+  if (vouched || isWithin(message.sender, hearing.self.trusted)) return { party, admitted: true };
+  return refused(entry, 'not-invited', `${party.address} is not invited, and no guest has named them as a delegate`);
+}
+
+function likelySpeaker(entry: Entry, attendees: readonly Participant[], { sender }: Message): Participant | undefined {
+  const organizer = organizerOf(entry)?.address;
+  const guests = attendees.filter((one) => one.address !== organizer);
+  return (
+    guests.find((one) => one.sentBy === sender) ??
+    guests.find((one) => one.partstat !== 'NEEDS-ACTION' && one.partstat !== 'DELEGATED') ??
+    guests[0] ??
+    attendees[0]
+  );
+}

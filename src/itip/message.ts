@@ -1,0 +1,112 @@
+import {
+  fieldsOf,
+  keepProperties,
+  textProperty,
+  withProperties,
+  withTimes,
+  type Calendar,
+  type CalendarItem,
+  type Kind,
+  type Participant,
+  type Problem,
+} from '../ical/index.js';
+import { hashOf } from './rank.js';
+import { refused, type Decision } from './refusals.js';
+import type { Envelope, Message, Method } from './types.js';
+import { unwrapUid } from './uid.js';
+
+/** RFC 5546 section 3. */
+const KINDS: Readonly<Record<Method, readonly Kind[]>> = {
+  PUBLISH: ['VEVENT', 'VTODO', 'VJOURNAL', 'VFREEBUSY'],
+  REQUEST: ['VEVENT', 'VTODO', 'VFREEBUSY'],
+  REPLY: ['VEVENT', 'VTODO', 'VFREEBUSY'],
+  ADD: ['VEVENT', 'VTODO', 'VJOURNAL'],
+  CANCEL: ['VEVENT', 'VTODO', 'VJOURNAL'],
+  REFRESH: ['VEVENT', 'VTODO'],
+  COUNTER: ['VEVENT', 'VTODO'],
+  DECLINECOUNTER: ['VEVENT', 'VTODO'],
+};
+
+export function allows(method: Method, kind: Kind): boolean {
+  return KINDS[method].includes(kind);
+}
+
+/** One UID of a calendar: a message, or the decision that it is none. */
+export type Extracted = {
+  readonly uid: string | null;
+  readonly method: string;
+  readonly summary: string | null;
+  readonly warnings: readonly string[];
+} & ({ readonly message: Message } | { readonly message: null; readonly decision: Decision });
+
+export function describeProblem({ line, message }: Problem): string {
+  return line === undefined || /\bline \d/i.test(message) ? message : `line ${line}: ${message}`;
+}
+
+/** Splits a calendar into one message for each UID. A calendar without a method counts as published. */
+export function messagesOf(calendar: Calendar, envelope: Envelope): Extracted[] {
+  const method = calendar.method ?? 'PUBLISH';
+  const groups = new Map<string | null, { items: [CalendarItem, ...CalendarItem[]]; problems: Problem[] }>();
+  for (const read of calendar.items) {
+    const item = method === 'PUBLISH' ? withUid(read.item) : read.item;
+    const written = fieldsOf(item).uid;
+    const uid = written ? unwrapUid(written) : null;
+    const group = groups.get(uid);
+    group?.items.push(item);
+    group?.problems.push(...read.problems);
+    if (!group) groups.set(uid, { items: [item], problems: [...calendar.problems, ...read.problems] });
+  }
+  return [...groups].map(([uid, { items, problems }]) => {
+    const warnings = problems.filter((one) => one.severity === 'warning').map(describeProblem);
+    const about = { uid, method, summary: fieldsOf(items[0]).summary, warnings };
+    const error = problems.find((one) => one.severity === 'error');
+    const result = error
+      ? refused(null, 'malformed', describeProblem(error))
+      : toMessage({ ...envelope, items, partial: calendar.partial }, method, uid);
+    return 'outcome' in result ? { ...about, message: null, decision: result } : { ...about, message: result };
+  });
+}
+
+function toMessage(
+  draft: Omit<Message, 'method' | 'uid' | 'kind'>,
+  name: string,
+  uid: string | null,
+): Message | Decision {
+  if (!Object.hasOwn(KINDS, name)) return refused(null, 'unknown-method', `${name} is not an iTIP method`);
+  const method = name as Method;
+  const { kind } = fieldsOf(draft.items[0]);
+  if (!uid) return refused(null, 'malformed', `the ${kind} has no UID`);
+  if (!allows(method, kind)) return refused(null, 'unknown-method', `iTIP defines no ${method} for a ${kind}`);
+  if (draft.items.some((item) => fieldsOf(item).kind !== kind)) {
+    return refused(null, 'malformed', 'components of different kinds share one UID');
+  }
+  const describesEvent = ['PUBLISH', 'REQUEST', 'ADD'].includes(method) && !draft.partial;
+  if (!describesEvent) return { ...draft, method, uid, kind };
+  const [first, ...rest] = draft.items;
+  const items = [asVersion(first, method), ...rest.map((item) => asVersion(item, method))] as const;
+  const needsStart = kind === 'VEVENT' || method === 'ADD' || (kind === 'VFREEBUSY' && method === 'REQUEST');
+  if (needsStart && items.some((item) => !fieldsOf(item).timing)) {
+    return refused(null, 'malformed', `the ${kind} has no DTSTART`);
+  }
+  return { ...draft, method, uid, kind, items };
+}
+
+/** An ADD is an instance named by its own start; an instance without a start has not moved. */
+function asVersion(item: CalendarItem, method: Method): CalendarItem {
+  const { recurrenceId, timing } = fieldsOf(item);
+  if (method === 'ADD' && !recurrenceId && timing) return withTimes(item, { 'RECURRENCE-ID': timing.start });
+  return recurrenceId && !timing ? withTimes(item, { DTSTART: recurrenceId }) : item;
+}
+
+/** Tickets and free/busy files often have no UID. One made from the content keeps a second copy a duplicate. */
+function withUid(item: CalendarItem): CalendarItem {
+  if (fieldsOf(item).uid) return item;
+  const content = keepProperties(item, (name) => name !== 'DTSTAMP').component;
+  return withProperties(item, { UID: textProperty('UID', `${hashOf(content)}@rsvpd.invalid`) });
+}
+
+/** Instances sometimes leave out the ORGANIZER that their series names. */
+export function namedOrganizer(message: Message): Participant | null {
+  const fields = message.items.map(fieldsOf).filter((one) => one.organizer);
+  return (fields.find((one) => !one.recurrenceId) ?? fields[0])?.organizer ?? null;
+}

@@ -1,0 +1,78 @@
+import { fieldsOf, type CalendarItem } from '../../ical/index.js';
+import { formatTime } from '../../time/index.js';
+import { changesOrganizer, rememberSender, speakerOf, type Hearing, type Speaker } from '../authority.js';
+import { isKnown, targetOf } from '../entry.js';
+import { compareRanks, rankItems } from '../rank.js';
+import { decideEach, refused, type Decision } from '../refusals.js';
+import type { Entry, GuestRecord } from '../types.js';
+import { basisOf } from '../view/basis.js';
+import { viewOf } from '../view/layout.js';
+import { findTarget } from '../view/occurrences.js';
+import { isUs } from '../addresses.js';
+import { namedOrganizer } from '../message.js';
+
+/** One component of a REPLY, COUNTER or REFRESH whose sender has been checked. */
+export interface GuestPart extends Speaker {
+  readonly item: CalendarItem;
+  readonly record: GuestRecord;
+  /** The SEQUENCE of the last reschedule of what it is about. */
+  readonly since: number;
+}
+
+/** What REPLY, COUNTER and REFRESH share: they come from a guest, about something that we organize. */
+export function receiveFromGuest(
+  entry: Entry | null,
+  hearing: Hearing,
+  apply: (entry: Entry, part: GuestPart) => Decision,
+): Decision {
+  const { message, self } = hearing;
+  const named = namedOrganizer(message);
+  if (!isKnown(entry)) {
+    return named && !isUs(named, self)
+      ? refused(entry, 'not-ours', `it is meant for the organizer ${named.address}`)
+      : refused(entry, 'unknown-entry', 'we organize nothing with this UID');
+  }
+  const view = viewOf(entry, self);
+  if (!view.organizes) return refused(entry, 'not-ours', 'we do not organize this entry');
+  if (changesOrganizer(entry, message) && !isUs(named, self) && !hearing.approved) {
+    return refused(entry, 'other-organizer', `it names ${named?.address} as organizer in place of us`);
+  }
+  return decideEach(entry, rankItems(message), (current, { item, rank }) => {
+    const target = targetOf(fieldsOf(item));
+    const occurrence = findTarget(view, target);
+    if (!occurrence) {
+      const when = target.recurrenceId && formatTime(target.recurrenceId, self.zone);
+      return refused(current, 'unknown-occurrence', `the series has no occurrence at ${when}`);
+    }
+    const speaker = speakerOf(view, occurrence, item, hearing);
+    if ('outcome' in speaker) return { ...speaker, entry: current };
+    const guest = speaker.party.address;
+    const part = {
+      ...speaker,
+      item,
+      record: { ...target, guest, rank },
+      since: basisOf(view, occurrence).since.sequence,
+    };
+    return apply(rememberSender(current, guest, hearing), part);
+  });
+}
+
+/** The decision for a record that is no newer than the known one, or null if it is newer. */
+export function notNewer(
+  entry: Entry,
+  known: GuestRecord | undefined,
+  record: GuestRecord,
+  noun: string,
+  order?: number,
+): Decision | null {
+  if (!known) return null;
+  if (known.rank.hash === record.rank.hash) return refused(entry, 'known-already', `this ${noun} is already known`);
+  const newer = (order ?? compareRanks(record.rank, known.rank)) > 0;
+  return newer ? null : refused(entry, 'newer-known', `a newer ${noun} from ${record.guest} is known`);
+}
+
+export function forOldSchedule(entry: Entry, { record, since }: GuestPart): Decision | null {
+  if (record.rank.sequence >= since) return null;
+  const reason = `it is about SEQUENCE ${record.rank.sequence}, and the time has changed since (SEQUENCE ${since})`;
+  return refused(entry, 'answers-old-schedule', reason);
+}

@@ -1,0 +1,16 @@
+import type { Hearing } from '../authority.js';
+import { findRecord, putRecord } from '../entry.js';
+import { applied, refused, type Decision } from '../refusals.js';
+import type { Entry } from '../types.js';
+import { notNewer, receiveFromGuest } from './from-guest.js';
+
+/** Notes that a guest is owed the current version. It is sent once the batch is merged. */
+export function receiveRefresh(entry: Entry | null, hearing: Hearing): Decision {
+  const { origin, backlog = false, messageId = null } = hearing.message;
+  if (origin === 'sent') return refused(entry, 'not-ours', 'our own REFRESH changes nothing here');
+  return receiveFromGuest(entry, hearing, (current, { record }) => {
+    const known = findRecord(current.refreshes, record);
+    const refreshes = putRecord(current.refreshes, { ...record, messageId, owed: !backlog });
+    return notNewer(current, known, record, 'request') ?? applied({ ...current, refreshes });
+  });
+}

@@ -1,0 +1,77 @@
+import { fieldsOf, type CalendarItem, type Participant } from '../../ical/index.js';
+import { mergeIntervals } from '../../time/index.js';
+import { isUs } from '../addresses.js';
+import type { Hearing } from '../authority.js';
+import { findRecord, isKnown, putRecord, targetName, targetOf } from '../entry.js';
+import { rankItems } from '../rank.js';
+import { applied, decideEach, refused, type Decision } from '../refusals.js';
+import type { Answer, Entry, Rank } from '../types.js';
+import { compareAnswers } from '../view/answers.js';
+import { forOldSchedule, notNewer, receiveFromGuest, type GuestPart } from './from-guest.js';
+
+export function receiveReply(entry: Entry | null, hearing: Hearing): Decision {
+  const { message, self } = hearing;
+  const listsOnlyUs = message.items.every((item) => {
+    const { attendees } = fieldsOf(item);
+    return attendees.length > 0 && attendees.every((one) => isUs(one, self));
+  });
+  if (message.origin === 'sent' || (message.origin === 'owner' && listsOnlyUs)) return receiveOwnReply(entry, hearing);
+  if (listsOnlyUs) return refused(entry, 'in-our-name', 'it answers in our name, but was not found in our Sent folder');
+  return receiveFromGuest(entry, hearing, recordAnswer);
+}
+
+/** Only the answer is taken from a REPLY, never its other text. */
+export function answerOf(item: CalendarItem, party: Participant, rank: Rank): Answer {
+  const fields = fieldsOf(item);
+  const busy = fields.freeBusy.filter((period) => period.type !== 'FREE');
+  return {
+    ...targetOf(fields),
+    guest: party.address,
+    mailbox: party.mailbox,
+    partstat: party.partstat,
+    rank,
+    turn: fields.responseSequence || undefined,
+    // Google Calendar carries a guest's note in a parameter.
+    comment: fields.comment ?? party.property.parameters?.['X-RESPONSE-COMMENT']?.join(','),
+    percentComplete: fields.percentComplete ?? undefined,
+    delegatedTo: party.partstat === 'DELEGATED' ? delegatesOf(party, fields.attendees) : undefined,
+    requestStatus: fields.requestStatus.length > 0 ? fields.requestStatus : undefined,
+    busy: fields.kind === 'VFREEBUSY' ? mergeIntervals(busy.map(({ start, end }) => ({ start, end }))) : undefined,
+  };
+}
+
+function delegatesOf(party: Participant, attendees: readonly Participant[]): string[] {
+  const listed = attendees.filter((one) => one.delegatedFrom.includes(party.address)).map((one) => one.address);
+  return [...new Set([...party.delegatedTo, ...listed])];
+}
+
+/** Our answer is one answer, whichever of our addresses gave it. */
+export function putOwnAnswer(entry: Entry, answer: Answer): Entry {
+  const others = entry.ownAnswers.filter((one) => targetName(one) !== targetName(answer));
+  return { ...entry, ownAnswers: [...others, answer] };
+}
+
+function recordAnswer(entry: Entry, part: GuestPart): Decision {
+  const known = findRecord(entry.answers, part.record);
+  const admitted = part.admitted || known?.admitted;
+  const answer = { ...answerOf(part.item, part.party, part.record.rank), admitted };
+  const order = known ? compareAnswers(answer, known) : 1;
+  const updated = order > 0 ? { ...entry, answers: putRecord(entry.answers, answer) } : entry;
+  return notNewer(updated, known, answer, 'answer', order) ?? forOldSchedule(updated, part) ?? applied(updated);
+}
+
+/** An answer that the owner gave in another mail program, or that rsvpd gave before its store was lost. */
+function receiveOwnReply(entry: Entry | null, { message, self }: Hearing): Decision {
+  if (!isKnown(entry)) return refused(entry, 'unknown-entry', 'it answers an invitation that is not known yet');
+  return decideEach(entry, rankItems(message), (current, { item, rank }) => {
+    const party = fieldsOf(item).attendees.find((one) => isUs(one, self));
+    if (!party) return refused(current, 'not-ours', 'it answers for someone else');
+    const answer = { ...answerOf(item, party, rank), start: fieldsOf(item).start ?? undefined };
+    const known = current.ownAnswers.find((one) => targetName(one) === targetName(answer));
+    if (known?.rank.stamp === rank.stamp && known.partstat === answer.partstat) {
+      return refused(current, 'known-already', 'this answer is already known');
+    }
+    const order = known && compareAnswers(answer, known);
+    return notNewer(current, known, answer, 'answer', order) ?? applied(putOwnAnswer(current, answer));
+  });
+}

@@ -1,0 +1,30 @@
+import { hash } from 'node:crypto';
+import { fieldsOf, type CalendarItem } from '../ical/index.js';
+import type { Instant } from '../time/index.js';
+import type { Message, Rank } from './types.js';
+
+/** Positive if `a` is newer. */
+export function compareRanks(a: Rank, b: Rank): number {
+  return (
+    a.sequence - b.sequence ||
+    a.stamp - b.stamp ||
+    Number(a.cancel) - Number(b.cancel) ||
+    a.date - b.date ||
+    Number(a.hash > b.hash) - Number(a.hash < b.hash)
+  );
+}
+
+export function hashOf(content: unknown): string {
+  return hash('sha256', JSON.stringify(content), 'base64url').slice(0, 16);
+}
+
+export function rankOf(item: CalendarItem, stamp: Instant, date: Instant, cancel = false): Rank {
+  return { sequence: fieldsOf(item).sequence, stamp, cancel, date, hash: hashOf([cancel, item]) };
+}
+
+/** All components of a message bear its latest DTSTAMP, or a series would hide the instances sent with it. */
+export function rankItems(message: Message): { item: CalendarItem; rank: Rank }[] {
+  const stamps = message.items.flatMap((item) => fieldsOf(item).stamp ?? []);
+  const stamp = stamps.length > 0 ? Math.max(...stamps) : message.date;
+  return message.items.map((item) => ({ item, rank: rankOf(item, stamp, message.date, message.method === 'CANCEL') }));
+}

@@ -1,0 +1,29 @@
+import type { Hearing } from './authority.js';
+import { isKnown } from './entry.js';
+import { receiveCancel } from './methods/cancel.js';
+import { receiveCounter } from './methods/counter.js';
+import { receiveDeclineCounter } from './methods/declinecounter.js';
+import { receiveRefresh } from './methods/refresh.js';
+import { receiveReply } from './methods/reply.js';
+import { receiveRequest } from './methods/request.js';
+import { refused, type Decision } from './refusals.js';
+import type { Entry, Identity, Message, Method } from './types.js';
+
+const RECEIVERS: Readonly<Record<Method, (entry: Entry | null, hearing: Hearing) => Decision>> = {
+  PUBLISH: receiveRequest,
+  REQUEST: receiveRequest,
+  ADD: receiveRequest,
+  CANCEL: receiveCancel,
+  REPLY: receiveReply,
+  COUNTER: receiveCounter,
+  DECLINECOUNTER: receiveDeclineCounter,
+  REFRESH: receiveRefresh,
+};
+
+/** Judges one message against what is known of its UID. `approved`: the owner vouches for it. */
+export function receive(entry: Entry | null, message: Message, self: Identity, { approved = false } = {}): Decision {
+  if (isKnown(entry) && entry.kind !== message.kind) {
+    return refused(entry, 'other-kind', `this UID belongs to a ${entry.kind}, not to a ${message.kind}`);
+  }
+  return RECEIVERS[message.method](entry, { message, self, approved });
+}

@@ -1,0 +1,77 @@
+import { fieldsOf, type CalendarItem } from '../ical/index.js';
+import {
+  DAY,
+  firstSpan,
+  occurrences,
+  recurs,
+  toInstant,
+  type Instant,
+  type Interval,
+  type Timing,
+  type ZoneId,
+} from '../time/index.js';
+import type { Schedule } from './types.js';
+
+export const ALL_TIME: Interval = { start: -Infinity, end: Infinity };
+
+/** Two rules that agree on this many occurrences, or for this long, are taken to agree. */
+const COMPARED_OCCURRENCES = 5_000;
+const COMPARED_TIME = 100 * 365 * DAY;
+
+export function scheduleOf(item: CalendarItem, cancel = false): Schedule {
+  const { timing, recurrenceId, status, transparent } = fieldsOf(item);
+  if (cancel) return { timing: null, cancelled: true, transparent: false };
+  // Some senders copy the series' rule into an instance.
+  const own = timing && recurrenceId ? { start: timing.start, end: timing.end, duration: timing.duration } : timing;
+  return { timing: own, cancelled: status === 'CANCELLED', transparent };
+}
+
+/**
+ * Whether going from one schedule to the next asks the guests for time that they have not agreed to.
+ * Occurrences in `judgedApart` have versions of their own.
+ */
+export function isReschedule(
+  before: Schedule,
+  after: Schedule,
+  local: ZoneId,
+  judgedApart: (start: Instant) => boolean = () => false,
+): boolean {
+  if (after.cancelled) return false;
+  if (before.cancelled || (before.transparent && !after.transparent)) return true;
+  if (!before.timing || !after.timing) return before.timing !== after.timing;
+  if (JSON.stringify(before.timing) === JSON.stringify(after.timing)) return false;
+  const [old, fresh] = [firstSpan(before.timing, local), firstSpan(after.timing, local)];
+  if (old.start !== fresh.start || old.end !== fresh.end) return true;
+  if (!recurs(before.timing) && !recurs(after.timing)) return false;
+  return addsOccurrence(before.timing, after.timing, local, judgedApart);
+}
+
+function addsOccurrence(
+  before: Timing,
+  after: Timing,
+  local: ZoneId,
+  judgedApart: (start: Instant) => boolean,
+): boolean {
+  if (onlyExcludesMore(before, after, local)) return false;
+  const window = { start: -Infinity, end: toInstant(after.start, local) + COMPARED_TIME };
+  const known = occurrences(before, window, local)[Symbol.iterator]();
+  let old = known.next();
+  let compared = 0;
+  for (const span of occurrences(after, window, local)) {
+    while (!old.done && old.value.start < span.start) {
+      if (++compared > 100 * COMPARED_OCCURRENCES) return true;
+      old = known.next();
+    }
+    const existed = !old.done && old.value.start === span.start && old.value.end === span.end;
+    if (!existed && !judgedApart(span.start)) return true;
+    if (++compared > COMPARED_OCCURRENCES && existed) return false;
+  }
+  return false;
+}
+
+function onlyExcludesMore(before: Timing, after: Timing, local: ZoneId): boolean {
+  const withoutExclusions = (timing: Timing): string => JSON.stringify({ ...timing, exceptDates: undefined });
+  if (withoutExclusions(before) !== withoutExclusions(after)) return false;
+  const excluded = new Set(after.exceptDates?.map((time) => toInstant(time, local)));
+  return (before.exceptDates ?? []).every((time) => excluded.has(toInstant(time, local)));
+}

@@ -1,0 +1,65 @@
+import { fieldsOf, withProperties, type CalendarItem, type Property } from '../ical/index.js';
+import { targetName } from './entry.js';
+import { compareRanks } from './rank.js';
+import { scheduleOf } from './schedule.js';
+import type { Entry, Slot, Trace, Version } from './types.js';
+
+export function newestOf(slot: Slot): Trace {
+  return slot.history.reduce((_, trace) => trace);
+}
+
+/** The slot's content, with its partial versions applied. */
+export function contentOf({ version, patches = [] }: Slot): Version {
+  return patches.reduce((base, patch) => ({ ...patch, item: applyPatch(base.item, patch.item) }), version);
+}
+
+/** Joins two slots of one target. Order and repetition make no difference, which all ordering rests on. */
+export function mergeSlots(a: Slot, b: Slot): Slot {
+  const preferred = Number(b.version.rank.cancel) - Number(a.version.rank.cancel) || byRank(a.version, b.version);
+  const version = preferred >= 0 ? a.version : b.version;
+  const patches = uniqueByRank([...(a.patches ?? []), ...(b.patches ?? [])]).filter((one) => byRank(one, version) > 0);
+  // What a partial version means depends on all below it, so its trace is made anew.
+  const patched = patches.map((patch, index) => ({
+    rank: patch.rank,
+    schedule: scheduleOf(contentOf({ history: [], version, patches: patches.slice(0, index + 1) }).item),
+  }));
+  const history = uniqueByRank([...patched, ...a.history, ...b.history]);
+  return patches.length > 0 ? { history, version, patches } : { history, version };
+}
+
+/** A partial version needs a slot to go into. Returns the same entry if every version was known. */
+export function withVersions(entry: Entry, versions: readonly Version[], partial = false): Entry {
+  const slots = { ...entry.slots };
+  let changed = false;
+  for (const version of versions) {
+    const name = targetName(fieldsOf(version.item));
+    const known = slots[name];
+    if (known?.history.some((trace) => byRank(trace, version) === 0)) continue;
+    const history = [{ rank: version.rank, schedule: scheduleOf(version.item, version.rank.cancel) }];
+    const added = known && partial ? { history, version: known.version, patches: [version] } : { history, version };
+    slots[name] = known ? mergeSlots(known, added) : added;
+    changed = true;
+  }
+  return changed ? { ...entry, slots } : entry;
+}
+
+function byRank(a: Pick<Trace, 'rank'>, b: Pick<Trace, 'rank'>): number {
+  return compareRanks(a.rank, b.rank);
+}
+
+function uniqueByRank<Ranked extends Pick<Trace, 'rank'>>(list: readonly Ranked[]): Ranked[] {
+  return list.toSorted(byRank).filter((one, index, sorted) => {
+    const previous = sorted[index - 1];
+    return !previous || byRank(previous, one) !== 0;
+  });
+}
+
+function applyPatch(base: CalendarItem, patch: CalendarItem): CalendarItem {
+  const changes: Record<string, Property[]> = {};
+  for (const property of patch.component.properties) (changes[property.name] ??= []).push(property);
+  if (changes.DTEND ?? changes.DUE) changes.DURATION ??= [];
+  if (changes.DURATION?.length) changes.DTEND ??= [];
+  const { component } = withProperties(base, changes);
+  const components = patch.component.components.length > 0 ? patch.component.components : component.components;
+  return { component: { ...component, components }, zones: [...patch.zones, ...base.zones] };
+}

@@ -1,0 +1,195 @@
+import type { CalendarItem, Kind, Property, Range, RequestStatus } from '../ical/index.js';
+import type { Instant, Interval, Time, Timing, ZoneId } from '../time/index.js';
+
+export type Method = 'PUBLISH' | 'REQUEST' | 'REPLY' | 'ADD' | 'CANCEL' | 'REFRESH' | 'COUNTER' | 'DECLINECOUNTER';
+
+/** Whose calendar this is. Addresses are lower case, the main one first. */
+export interface Identity {
+  readonly addresses: readonly [string, ...string[]];
+  readonly name: string | null;
+  /** Dates and floating times are read in this zone. */
+  readonly zone: ZoneId;
+  /** Addresses and domains that may speak for anyone. */
+  readonly trusted: readonly string[];
+}
+
+/** Incoming mail, mail found in our own Sent folder, or the owner's own act, such as a bare calendar file. */
+export type Origin = 'inbox' | 'sent' | 'owner';
+
+/** How a message reached us. */
+export interface Envelope {
+  readonly origin: Origin;
+  /** The From address, bare and lower case. */
+  readonly sender: string | null;
+  readonly date: Instant;
+  readonly messageId?: string | null;
+  readonly recipients?: readonly string[];
+  /** Old mail that is merged but never answered automatically. */
+  readonly backlog?: boolean;
+}
+
+/** The components of one UID in one calendar. */
+export interface Message extends Envelope {
+  readonly method: Method;
+  readonly uid: string;
+  readonly kind: Kind;
+  readonly items: readonly [CalendarItem, ...CalendarItem[]];
+  /** vCalendar's MODIFY: only the properties given change. */
+  readonly partial: boolean;
+}
+
+/* Entry and all that it holds are plain data, and the store's format: add optional fields only. */
+
+/** What decides which of two versions or answers is newer, in this order. */
+export interface Rank {
+  readonly sequence: number;
+  readonly stamp: Instant;
+  readonly cancel: boolean;
+  readonly date: Instant;
+  readonly hash: string;
+}
+
+export interface Schedule {
+  readonly timing: Timing | null;
+  readonly cancelled: boolean;
+  readonly transparent: boolean;
+}
+
+/** What is kept of every version, however stale. */
+export interface Trace {
+  readonly rank: Rank;
+  readonly schedule: Schedule;
+}
+
+export interface Version {
+  readonly item: CalendarItem;
+  readonly rank: Rank;
+  readonly method: Method;
+  readonly origin: Origin;
+  readonly sender: string | null;
+  readonly messageId: string | null;
+  readonly backlog: boolean;
+}
+
+/** The versions of the series, of one instance, or of one range of instances. */
+export interface Slot {
+  /** Oldest first, and never empty. */
+  readonly history: readonly Trace[];
+  /** The newest version that is no CANCEL, if there is one: a CANCEL often says little about the event. */
+  readonly version: Version;
+  /** Partial versions that are newer than `version`, oldest first. */
+  readonly patches?: readonly Version[];
+}
+
+/** What a message is about: the series (no `recurrenceId`), an instance, or a range. */
+export interface Target {
+  readonly recurrenceId: Time | null;
+  readonly range: Range | null;
+}
+
+/** A guest's newest message of one kind about one target. */
+export interface GuestRecord extends Target {
+  readonly guest: string;
+  readonly rank: Rank;
+}
+
+export interface Answer extends GuestRecord {
+  /** Where mail for this guest goes. */
+  readonly mailbox: string | null;
+  readonly partstat: string;
+  /** For an answer that rsvpd gave: the version that it was given to. */
+  readonly givenTo?: Rank;
+  /** The start that the REPLY named. */
+  readonly start?: Time;
+  /** vCalendar's RESPONSE-SEQUENCE. */
+  readonly turn?: number;
+  /** The owner let this uninvited guest in. */
+  readonly admitted?: boolean;
+  readonly comment?: string;
+  readonly percentComplete?: number;
+  readonly delegatedTo?: readonly string[];
+  readonly requestStatus?: readonly RequestStatus[];
+  readonly busy?: readonly Interval[];
+}
+
+export interface Proposal extends GuestRecord {
+  readonly item: CalendarItem;
+  readonly messageId: string | null;
+}
+
+export interface Refresh extends GuestRecord {
+  readonly messageId: string | null;
+  readonly owed: boolean;
+}
+
+/** Everything known about one UID in one account. */
+export interface Entry {
+  readonly uid: string;
+  readonly kind: Kind;
+  readonly organizer: Property | null;
+  /** Who brought the entry; null once the organizer's own address has been heard from. */
+  readonly broughtBy: string | null;
+  /** Senders whom the owner approved, each with the party that they spoke for. */
+  readonly approved: readonly { readonly sender: string; readonly speaksFor: string | null }[];
+  /** Empty while only CANCELs are known. */
+  readonly slots: Readonly<Record<string, Slot>>;
+  /** CANCELs that came before anything that they could cancel. */
+  readonly earlyCancels: readonly Message[];
+  /** Guests' answers to us, where we organize. */
+  readonly answers: readonly Answer[];
+  readonly ownAnswers: readonly Answer[];
+  readonly proposals: readonly Proposal[];
+  /** A guest's proposals for a target are settled up to the stamp of this rank. */
+  readonly settledProposals: readonly GuestRecord[];
+  readonly refreshes: readonly Refresh[];
+  /** Guests whom a CANCEL in our Sent folder removed. */
+  readonly removals: readonly GuestRecord[];
+  /** For what we publish: who gets it. */
+  readonly audience: readonly string[] | null;
+  /** The latest DTSTAMP that we sent. */
+  readonly lastStamp: Instant;
+}
+
+export type Purpose =
+  | 'invitation'
+  | 'update'
+  | 'addition'
+  | 'cancellation'
+  | 'removal'
+  | 'publication'
+  | 'reply'
+  | 'delegation'
+  | 'proposal'
+  | 'proposal-declined'
+  | 'refresh'
+  | 'freebusy-request'
+  | 'freebusy-reply';
+
+/** One calendar to be mailed to each of its recipients. */
+export interface Outgoing {
+  readonly method: Method;
+  readonly purpose: Purpose;
+  readonly from: string;
+  /** Addresses as they were spelled. */
+  readonly to: readonly string[];
+  readonly items: readonly CalendarItem[];
+  /** The whole item that it is about, for the text beside the calendar. */
+  readonly subject: CalendarItem;
+  readonly previous?: CalendarItem;
+  readonly partstat?: string;
+  readonly comment?: string;
+  readonly inReplyTo?: string | null;
+  readonly automatic?: boolean;
+}
+
+/** Who acts, and when. */
+export interface Actor {
+  readonly self: Identity;
+  readonly now: Instant;
+}
+
+export interface Done {
+  readonly entry: Entry;
+  readonly outgoing: readonly Outgoing[];
+  readonly refusal?: undefined;
+}

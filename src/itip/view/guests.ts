@@ -1,0 +1,86 @@
+import { addressProperty, isMailbox, participantOf, type Participant } from '../../ical/index.js';
+import { isUs } from '../addresses.js';
+import type { Answer } from '../types.js';
+import { guestAnswerFor, keyOfRecord, ownAnswerFor } from './answers.js';
+import type { Occurrence, View } from './types.js';
+
+/** An attendee with the answer that counts. */
+export interface Guest extends Participant {
+  readonly answer: Answer | null;
+}
+
+const answersByGuest = new WeakMap<readonly Answer[], Map<string, Answer[]>>();
+
+function answersOf({ entry }: View): Map<string, Answer[]> {
+  let index = answersByGuest.get(entry.answers);
+  if (!index) {
+    index = new Map();
+    for (const answer of entry.answers) index.set(answer.guest, [...(index.get(answer.guest) ?? []), answer]);
+    answersByGuest.set(entry.answers, index);
+  }
+  return index;
+}
+
+/** The attendees as the organizer wrote them. Senders may leave them out of an instance that changed nothing there. */
+export function listedFor(view: View, { layer }: Occurrence): readonly Participant[] {
+  const { attendees } = layer.fields;
+  return attendees.length === 0 && !view.organizes ? (view.series?.fields.attendees ?? []) : attendees;
+}
+
+/** Our own line among the attendees, under whichever of our addresses. */
+export function ownAttendee(view: View, occurrence: Occurrence): Participant | null {
+  return listedFor(view, occurrence).find((one) => isUs(one, view.self)) ?? null;
+}
+
+/** Our own answer; null where we are not asked for one. */
+export function ownPartstat(view: View, occurrence: Occurrence): string | null {
+  if (view.organizes) return null;
+  const asked = occurrence.layer.version.method !== 'PUBLISH' || ownAttendee(view, occurrence) !== null;
+  return ownAnswerFor(view, occurrence)?.partstat ?? (asked && view.entry.kind !== 'VJOURNAL' ? 'NEEDS-ACTION' : null);
+}
+
+/** Everyone who takes part: the listed attendees, guests whom the owner admitted, and their delegates. */
+export function guestsOf(view: View, occurrence: Occurrence): Guest[] {
+  const guests = new Map<string, Guest>();
+  const join = (party: Participant): void => {
+    if (!guests.has(party.address) && !isRemoved(view, occurrence, party)) {
+      guests.set(party.address, answered(view, occurrence, party));
+    }
+  };
+  listedFor(view, occurrence).forEach(join);
+  admittedTo(view, occurrence).forEach(join);
+  // The loop also visits what it adds, so a delegate's delegate joins too.
+  for (const guest of guests.values()) {
+    for (const address of guest.answer?.delegatedTo?.filter(isMailbox) ?? []) {
+      const parameters = { 'DELEGATED-FROM': `mailto:${guest.address}`, RSVP: 'TRUE' };
+      join(participantOf(addressProperty('ATTENDEE', address, parameters)));
+    }
+  }
+  return [...guests.values()];
+}
+
+function answered(view: View, occurrence: Occurrence, party: Participant): Guest {
+  const own = !view.organizes && isUs(party, view.self);
+  const answer = own
+    ? ownAnswerFor(view, occurrence)
+    : guestAnswerFor(view, occurrence, answersOf(view).get(party.address) ?? []);
+  if (answer) return { ...party, answer, partstat: answer.partstat, delegatedTo: answer.delegatedTo ?? [] };
+  // Our PARTSTAT in an incoming message is never our answer.
+  return { ...party, answer, partstat: own ? 'NEEDS-ACTION' : party.partstat };
+}
+
+function admittedTo(view: View, occurrence: Occurrence): Participant[] {
+  return view.entry.answers
+    .filter((answer) => answer.admitted && [null, occurrence.key].includes(keyOfRecord(view, answer)))
+    .sort((a, b) => a.guest.localeCompare(b.guest, 'en'))
+    .map((answer) => participantOf(addressProperty('ATTENDEE', answer.mailbox ?? answer.guest)));
+}
+
+function isRemoved(view: View, occurrence: Occurrence, party: Participant): boolean {
+  return view.entry.removals.some(
+    (removal) =>
+      removal.guest === party.address &&
+      [null, occurrence.key].includes(keyOfRecord(view, removal)) &&
+      removal.rank.stamp >= occurrence.layer.newest.rank.stamp,
+  );
+}

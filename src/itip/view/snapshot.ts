@@ -1,0 +1,115 @@
+import {
+  fieldsOf,
+  textProperty,
+  utcProperty,
+  withParameters,
+  withProperties,
+  withTimes,
+  withTiming,
+  type CalendarItem,
+  type Property,
+} from '../../ical/index.js';
+import { occurrenceAt, timeLike, type Instant, type Time, type Timing } from '../../time/index.js';
+import { endedBefore, withoutWindow } from '../split.js';
+import { keyOfRecord } from './answers.js';
+import { returnedKeys } from './basis.js';
+import { guestsOf, type Guest } from './guests.js';
+import { liveLayers, occurrenceOf, wholeOf } from './occurrences.js';
+import type { Occurrence, View } from './types.js';
+
+/** An occurrence as a component of its own, with the answers that count. */
+export function itemOf(view: View, occurrence: Occurrence): CalendarItem {
+  const { layer, key, span, recurrenceId, range } = occurrence;
+  let item = withProperties(layer.version.item, {
+    ATTENDEE: guestsOf(view, occurrence).map(attendeeProperty),
+    ORGANIZER: layer.fields.organizer?.property ?? view.entry.organizer,
+    DTSTAMP: utcProperty('DTSTAMP', layer.newest.rank.stamp),
+  });
+  if (key === null) return item;
+  if (span) {
+    const open = layer.fields.timing?.end === undefined && layer.fields.timing?.duration === undefined;
+    item = withTiming(item, open ? { start: span.startTime } : { start: span.startTime, end: span.endTime });
+  }
+  return layer.key === key && layer.range === range ? item : withTimes(item, { 'RECURRENCE-ID': recurrenceId });
+}
+
+function attendeeProperty(guest: Guest): Property {
+  if (!guest.answer && guest.partstat === (guest.property.parameters?.PARTSTAT?.[0] ?? 'NEEDS-ACTION')) {
+    return guest.property;
+  }
+  const delegates = guest.delegatedTo.map((address) => `mailto:${address}`);
+  return withParameters(guest.property, {
+    PARTSTAT: guest.partstat,
+    'DELEGATED-TO': delegates.length > 0 ? delegates : null,
+  });
+}
+
+/** The live versions as one calendar object, the series first. Cancelled instances become EXDATEs, added ones RDATEs. */
+export function snapshotOf(view: View): CalendarItem[] {
+  return liveLayers(view).map((layer) => {
+    const item = itemOf(view, wholeOf(view, layer));
+    if (layer.key !== null) return view.series?.cancelled ? item : withSeriesId(view, item, layer.key);
+    const timing = layer.fields.timing && foldedTiming(view, layer.fields.timing);
+    return timing && timing !== layer.fields.timing ? withTiming(item, timing) : item;
+  });
+}
+
+/** Occurrences that follow the series in all but their answers. */
+export function answeredApart(view: View): Occurrence[] {
+  const answers = [...view.entry.answers, ...view.entry.ownAnswers].filter((answer) => !answer.range);
+  const keys = new Set([...answers.flatMap((answer) => keyOfRecord(view, answer) ?? []), ...returnedKeys(view)]);
+  const partstats = (one: Occurrence): string =>
+    guestsOf(view, one)
+      .map((guest) => guest.partstat)
+      .join();
+  return [...keys]
+    .filter((key) => !view.instances.has(key))
+    .sort((a, b) => a - b)
+    .flatMap((key) => occurrenceOf(view, key) ?? [])
+    .filter((one) => !one.layer.cancelled && partstats(one) !== partstats(wholeOf(view, one.layer)));
+}
+
+/** The entry as another calendar program should see it; nothing if it is cancelled. */
+export function exportedItems(view: View): CalendarItem[] {
+  const { uid } = view.entry;
+  const items = [...snapshotOf(view), ...answeredApart(view).map((one) => itemOf(view, one))];
+  return items.map((item) =>
+    fieldsOf(item).uid === uid ? item : withProperties(item, { UID: textProperty('UID', uid) }),
+  );
+}
+
+/** RFC 5545 3.8.4.4 wants a RECURRENCE-ID of the same type as the series' start. */
+function withSeriesId(view: View, item: CalendarItem, key: Instant): CalendarItem {
+  const start = view.series?.fields.timing?.start;
+  const { recurrenceId, range } = fieldsOf(item);
+  if (!start || range || recurrenceId?.kind === start.kind) return item;
+  return withTimes(item, { 'RECURRENCE-ID': timeLike(start, key, view.self.zone) });
+}
+
+function foldedTiming(view: View, timing: Timing): Timing {
+  const local = view.self.zone;
+  const excluded: Time[] = [];
+  const added: { start: Time }[] = [];
+  for (const { key, cancelled } of view.instances.values()) {
+    const named = occurrenceAt(timing, key, local);
+    if (named && cancelled) excluded.push(named.startTime);
+    if (!named && !cancelled) added.push({ start: timeLike(timing.start, key, local) });
+  }
+  const exceptDates = [...(timing.exceptDates ?? []), ...excluded];
+  const unchanged = excluded.length + added.length === 0;
+  const folded = unchanged ? timing : { ...timing, exceptDates, dates: [...(timing.dates ?? []), ...added] };
+  return view.ranges.reduce((result, range) => withoutRange(view, result, range), folded);
+}
+
+/** Few programs understand RANGE, so a cancelled range is written into the series itself. */
+function withoutRange(view: View, timing: Timing, range: View['ranges'][number]): Timing {
+  if (!range.cancelled) return timing;
+  const local = view.self.zone;
+  const next = view.ranges.find((one) => one.key > range.key && !one.cancelled);
+  if (range.range === 'THISANDFUTURE' && !next) return endedBefore(timing, range.key, local);
+  const window =
+    range.range === 'THISANDPRIOR'
+      ? { start: -Infinity, end: range.key + 1 }
+      : { start: range.key, end: next?.key ?? range.key };
+  return withoutWindow(timing, window, local, (key) => view.instances.get(key)?.cancelled === false);
+}

@@ -1,0 +1,58 @@
+import type { Fields, Range } from '../../ical/index.js';
+import type { Instant, Span, Time } from '../../time/index.js';
+import type { Entry, Identity, Rank, Slot, Trace, Version } from '../types.js';
+
+/** The last reschedule of something, as far as answers are concerned. */
+export interface Basis {
+  /** Whose reschedule it was: null for the series'. */
+  readonly key: Instant | null;
+  readonly since: Rank;
+  /** An earlier schedule had the same SEQUENCE, so that number alone does not tell which one was answered. */
+  readonly ambiguous: boolean;
+  /** The versions from then on. */
+  readonly ranks: readonly Rank[];
+}
+
+/** A slot as it is read: the series, a range or an instance. */
+export interface Layer {
+  /** The original start of the occurrence that it names; null for the series. */
+  readonly key: Instant | null;
+  readonly range: Range | null;
+  readonly slot: Slot;
+  readonly newest: Trace;
+  readonly version: Version;
+  readonly fields: Fields;
+  readonly cancelled: boolean;
+}
+
+export interface Override extends Layer {
+  readonly key: Instant;
+}
+
+/** Which layers show, after hiding and cancelling across them. */
+export interface Layout {
+  readonly series: Layer | null;
+  /** By key. */
+  readonly ranges: readonly Override[];
+  readonly instances: ReadonlyMap<Instant, Override>;
+  /** Each with the version that hid it. */
+  readonly hidden: readonly { readonly layer: Override; readonly by: Rank }[];
+  readonly keyOf: (recurrenceId: Time) => Instant;
+}
+
+/** An entry as one account sees it. */
+export interface View extends Layout {
+  readonly entry: Entry;
+  readonly self: Identity;
+  readonly organizes: boolean;
+}
+
+/** The series as a whole (no key), a range as a whole, or one occurrence. */
+export interface Occurrence {
+  readonly key: Instant | null;
+  readonly range: Range | null;
+  readonly recurrenceId: Time | null;
+  readonly span: Span | null;
+  /** Where its content comes from. */
+  readonly layer: Layer;
+}
