@@ -1,0 +1,48 @@
+import {
+  isWithin,
+  leadOf,
+  namedOrganizer,
+  organizerOf,
+  ownAnswerFor,
+  tellBusyTimes,
+  viewOf,
+  type Actor,
+  type Entry,
+  type Message,
+} from '../itip/index.js';
+import { DAY } from '../time/index.js';
+import type { DueAnswer } from './answer.js';
+import { busyPeriods } from './busy.js';
+import type { Policy } from './types.js';
+
+/** The reply says which range it covers, so a longer question gets the first year of it. */
+const LONGEST_RANGE = 366 * DAY;
+
+/** Why a free/busy request is not taken up; null if it is, and for any other message. */
+export function freeBusyObjection(message: Message, policy: Policy): string | null {
+  if (message.kind !== 'VFREEBUSY' || message.method !== 'REQUEST' || message.origin === 'sent') return null;
+  const organizer = namedOrganizer(message)?.address ?? null;
+  const askers = message.origin === 'owner' ? [organizer] : [message.sender, organizer];
+  const outsider = askers.find((address) => !isWithin(address, policy.freeBusyFor));
+  return outsider === undefined ? null : `${outsider ?? 'the asker'} is not within policy.freeBusyFor`;
+}
+
+/** The reply that is owed to a free/busy request; null if none is. */
+export function dueFreeBusy(entry: Entry, policy: Policy, { self, now }: Actor): DueAnswer | null {
+  if (entry.kind !== 'VFREEBUSY') return null;
+  const view = viewOf(entry, self);
+  const subject = leadOf(view);
+  const organizer = organizerOf(entry);
+  if (!subject?.span || view.organizes || !organizer?.mailbox || !isWithin(organizer.address, policy.freeBusyFor))
+    return null;
+  const { method, backlog, rank } = subject.layer.version;
+  if (method !== 'REQUEST' || backlog || ownAnswerFor(view, subject)?.givenTo?.hash === rank.hash) return null;
+  const window = { start: subject.span.start, end: Math.min(subject.span.end, subject.span.start + LONGEST_RANGE) };
+  return {
+    times: [window],
+    decide: (others) => ({
+      ...tellBusyTimes(view, subject, window, busyPeriods(others, window, self), now),
+      note: 'busy times told by policy (freeBusyFor)',
+    }),
+  };
+}

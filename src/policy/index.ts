@@ -1,0 +1,5 @@
+export { dueAnswer, type Answered, type DueAnswer } from './answer.js';
+export { busyPeriods } from './busy.js';
+export { dueFreeBusy, freeBusyObjection } from './freebusy.js';
+export { unanswered } from './questions.js';
+export type * from './types.js';

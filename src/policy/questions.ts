@@ -1,0 +1,72 @@
+import {
+  basisOf,
+  liveLayers,
+  occurrenceOf,
+  occurrencesOfLayer,
+  organizerOf,
+  ownAnswerFor,
+  ownAttendee,
+  returnedKeys,
+  wholeOf,
+  type Occurrence,
+  type View,
+} from '../itip/index.js';
+import { DAY, isEndless, type Instant, type Interval } from '../time/index.js';
+
+const TWO_YEARS = 731 * DAY;
+
+/** More occurrences than this are not checked one by one. */
+export const MOST_CHECKED = 20_000;
+
+/** What an invitation asks and we have not answered: the series, ranges and instances, each unless it is over. */
+export function unanswered(view: View, now: Instant): Occurrence[] {
+  if (view.organizes || !['VEVENT', 'VTODO'].includes(view.entry.kind) || !organizerOf(view.entry)?.mailbox) return [];
+  const returned = returnedKeys(view).flatMap((key) => occurrenceOf(view, key) ?? []);
+  return [...liveLayers(view).map((layer) => wholeOf(view, layer)), ...returned].filter(
+    (subject) =>
+      !subject.layer.cancelled &&
+      subject.layer.version.method !== 'PUBLISH' &&
+      !ownAnswerFor(view, subject) &&
+      (!subject.span || !coveredBy(view, subject, { start: now, end: Infinity }).next().done),
+  );
+}
+
+/** Of those, what may be answered automatically. */
+export function mayAnswer(view: View, subject: Occurrence): boolean {
+  return !subject.layer.version.backlog && ownAttendee(view, subject) !== null;
+}
+
+/** Whether an answer to `subject` is also one to `other`. */
+export function alsoAnswers(view: View, subject: Occurrence, other: Occurrence): boolean {
+  return (
+    (subject.key === null || subject.range !== null) && basisOf(view, other).ranks.includes(subject.layer.newest.rank)
+  );
+}
+
+/** The coming occurrences that an answer would book: all, or two years of an endless series. One too many if cut short. */
+export function occurrencesAtStake(view: View, subject: Occurrence, now: Instant): Occurrence[] {
+  const timing = view.series?.fields.timing;
+  const first = coveredBy(view, subject, { start: now, end: Infinity }).next();
+  const next = first.done ? now : (first.value.span?.start ?? now);
+  const found: Occurrence[] = [];
+  for (const occurrence of coveredBy(view, subject, {
+    start: now,
+    end: timing && isEndless(timing) ? next + TWO_YEARS : Infinity,
+  })) {
+    if (found.push(occurrence) > MOST_CHECKED) break;
+  }
+  return found.sort((a, b) => (a.span?.start ?? 0) - (b.span?.start ?? 0));
+}
+
+function* coveredBy(view: View, subject: Occurrence, window: Interval): Generator<Occurrence, void> {
+  if (subject.key !== null && (!subject.range || !view.ranges.some((range) => range === subject.layer))) {
+    if (subject.span && Math.max(subject.span.end, subject.span.start + 1) > window.start) yield subject;
+    return;
+  }
+  for (const layer of liveLayers(view)) {
+    if (!alsoAnswers(view, subject, wholeOf(view, layer))) continue;
+    for (const occurrence of occurrencesOfLayer(view, layer, window)) {
+      if (!ownAnswerFor(view, occurrence)) yield occurrence;
+    }
+  }
+}
