@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { MAIL_LANE, type Claim, type OutboxRow, type Reach, type Tables } from '../../store/index.js';
 import { SECOND, type Instant } from '../../time/index.js';
-import { failDelivery } from '../events.js';
+import { failDelivery } from '../failures.js';
 import { shouldFileInSent } from '../polling/index.js';
 import type { Scope } from '../runtime.js';
 import { drawJitter } from './backoff.js';

@@ -1,0 +1,51 @@
+import * as itip from '../../itip/index.js';
+import { invalid } from '../input.js';
+import type { Scope } from '../runtime.js';
+import type { AnswerWord, InstanceInput, RespondInput, TimesInput } from '../types.js';
+import { actOn, type Acted } from './act.js';
+import { readWhole } from './fields.js';
+import { readGuest } from './guests.js';
+import { asideOf } from './organizer.js';
+import { readPeriod } from './times.js';
+
+const PARTSTATS: Readonly<Record<AnswerWord, itip.Partstat>> = {
+  accept: 'ACCEPTED',
+  decline: 'DECLINED',
+  tentative: 'TENTATIVE',
+  'in-process': 'IN-PROCESS',
+  complete: 'COMPLETED',
+};
+
+export function respond(scope: Scope, uid: string, answer: AnswerWord, input: RespondInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => {
+    if (!Object.hasOwn(PARTSTATS, answer))
+      throw invalid('answer', `it must be one of ${Object.keys(PARTSTATS).join(', ')}`);
+    const percentComplete = input.percent === undefined ? undefined : readWhole('percent', input.percent, 100);
+    return itip.respond(entry, { ...asideOf(scope, input), partstat: PARTSTATS[answer], percentComplete }, actor);
+  });
+}
+
+export function delegate(scope: Scope, uid: string, to: string, input: InstanceInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) =>
+    itip.delegate(entry, { ...asideOf(scope, input), to: readGuest('to', to).mailbox }, actor),
+  );
+}
+
+export function propose(scope: Scope, uid: string, input: TimesInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => {
+    if ((input.start ?? input.end ?? input.due ?? input.duration) === undefined)
+      throw invalid('start', 'a proposal needs a time');
+    const aside = asideOf(scope, input);
+    const span = itip.findTarget(itip.viewOf(entry, actor.self), {
+      recurrenceId: aside.instance ?? null,
+      range: null,
+    })?.span;
+    const current = span ? { start: span.startTime, end: span.endTime } : null;
+    const period = readPeriod(input, entry.kind, current, { local: actor.self.zone, now: actor.now });
+    return itip.propose(entry, { ...aside, period }, actor);
+  });
+}
+
+export function refresh(scope: Scope, uid: string, input: InstanceInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => itip.askForRefresh(entry, asideOf(scope, input), actor));
+}

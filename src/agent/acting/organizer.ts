@@ -1,0 +1,52 @@
+import type { CalendarItem } from '../../ical/index.js';
+import * as itip from '../../itip/index.js';
+import { invalid, readInstance } from '../input.js';
+import type { Scope } from '../runtime.js';
+import type { CancelInput, ProposalInput, TimesInput, UpdateInput } from '../types.js';
+import { actOn, type Acted } from './act.js';
+import { newUid } from './create.js';
+import { withGivenFields } from './fields.js';
+import { givenAudience, readGuest, withGivenGuests } from './guests.js';
+import { readPeriod } from './times.js';
+
+export function asideOf({ account }: Scope, input: CancelInput): itip.Aside {
+  if (input.following && input.instance === undefined) throw invalid('following', 'it needs an instance to begin at');
+  return { instance: readInstance(input, account.timezone), comment: input.comment || undefined };
+}
+
+export function update(scope: Scope, uid: string, input: UpdateInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => {
+    const change = (item: CalendarItem): CalendarItem => {
+      const changed = withGivenFields(item, input, { local: actor.self.zone, now: actor.now });
+      return entry.audience ? changed : withGivenGuests(changed, input);
+    };
+    const audience = entry.audience && (input.add ?? input.remove) ? givenAudience(entry.audience, input) : undefined;
+    const edit = { ...asideOf(scope, input), change, audience };
+    return input.following
+      ? itip.editFollowing(entry, { ...edit, uid: newUid(scope) }, actor)
+      : itip.edit(entry, edit, actor);
+  });
+}
+
+export function cancel(scope: Scope, uid: string, input: CancelInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) =>
+    itip.cancel(entry, { ...asideOf(scope, input), following: input.following }, actor),
+  );
+}
+
+export function addOccurrence(scope: Scope, uid: string, input: TimesInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => {
+    if (input.start === undefined) throw invalid('start', 'a start is needed');
+    const series = itip.leadOf(itip.viewOf(entry, actor.self))?.layer.fields.timing ?? null;
+    const period = readPeriod(input, entry.kind, series, { local: actor.self.zone, now: actor.now });
+    return itip.addOccurrence(entry, { period, comment: input.comment }, actor);
+  });
+}
+
+export function settleProposal(scope: Scope, uid: string, verdict: 'accept' | 'decline', input: ProposalInput): Acted {
+  return actOn(scope, uid, (entry, { actor }) => {
+    if (verdict !== 'accept' && verdict !== 'decline') throw invalid('verdict', 'it must be accept or decline');
+    const from = input.from === undefined ? undefined : readGuest('from', input.from).address;
+    return itip.settleProposal(entry, { ...asideOf(scope, input), accept: verdict === 'accept', from }, actor);
+  });
+}

@@ -1,0 +1,69 @@
+import type { Bounce, Mail } from '../../imip/index.js';
+import { describeProblem, messagesOf, type Envelope, type Message } from '../../itip/index.js';
+import type { Instant } from '../../time/index.js';
+import type { Outcome } from '../types.js';
+
+export interface IncomingMail {
+  readonly source: string;
+  readonly mail: Mail;
+  readonly raw: () => Buffer;
+  readonly origin: 'inbox' | 'sent';
+  /** False for the backlog and for a rebuild: merged, but neither answered nor announced. */
+  readonly answer: boolean;
+}
+
+/** One future activity row: a message to judge, a bounce to trace, or something whose outcome is clear already. */
+export type Arrival = {
+  readonly incoming: IncomingMail;
+  readonly uid: string | null;
+  readonly method: string | null;
+  readonly summary: string | null;
+  readonly warnings: readonly string[];
+} & (
+  | { readonly message: Message }
+  | { readonly bounce: Bounce }
+  | { readonly outcome: Outcome; readonly reason: string | null }
+);
+
+/** What a mail holds. Nothing for a mail that has no calendar and nothing odd about it. */
+export function arrivalsOf(incoming: IncomingMail, now: Instant): Arrival[] {
+  const { mail } = incoming;
+  const warnings = mail.problems.filter((one) => one.severity === 'warning').map(describeProblem);
+  const blank = { incoming, uid: null, method: null, summary: null, warnings };
+  if (mail.bounce) return [{ ...blank, bounce: mail.bounce }];
+  const envelope = envelopeOf(incoming, now);
+  const arrivals = mail.calendars.flatMap((calendar): Arrival[] => {
+    const method = calendar.method ?? calendar.headerMethod;
+    if (calendar.items.length === 0) {
+      const error = calendar.problems.find((one) => one.severity === 'error');
+      const reason = error ? describeProblem(error) : 'the calendar holds no event, to-do, journal or free/busy time';
+      return [{ ...blank, method, outcome: error ? 'rejected' : 'ignored', reason }];
+    }
+    return messagesOf({ ...calendar, method }, envelope).map((extracted) => {
+      const { uid, summary } = extracted;
+      const about = { incoming, uid, method, summary, warnings: [...warnings, ...extracted.warnings] };
+      if (extracted.message) return { ...about, message: extracted.message };
+      return { ...about, outcome: extracted.decision.outcome, reason: extracted.decision.reason };
+    });
+  });
+  const errors = mail.problems.filter((one) => one.severity === 'error').map(describeProblem);
+  if (errors.length > 0) return [...arrivals, { ...blank, outcome: 'rejected', reason: errors.join('; ') }];
+  return arrivals.length === 0 && warnings.length > 0 ? [withoutCalendar(incoming, warnings)] : arrivals;
+}
+
+export function withoutCalendar(incoming: IncomingMail, warnings: readonly string[] = []): Arrival {
+  const reason = ['the mail holds no calendar', ...warnings].join('; ');
+  return { incoming, uid: null, method: null, summary: null, warnings: [], outcome: 'ignored', reason };
+}
+
+function envelopeOf({ mail, origin, answer }: IncomingMail, now: Instant): Envelope {
+  const { sender, messageId, recipients } = mail;
+  return {
+    origin: mail.bare ? 'owner' : origin,
+    sender,
+    date: mail.date ?? now,
+    messageId,
+    recipients: origin === 'sent' ? recipients : undefined,
+    backlog: !answer,
+  };
+}

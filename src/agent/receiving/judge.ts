@@ -1,0 +1,47 @@
+import { fieldsOf } from '../../ical/index.js';
+import { isKnown, receive, type Decision, type Entry, type Message, type Method } from '../../itip/index.js';
+import type { Draft } from '../draft.js';
+import type { EventType } from '../types.js';
+
+/** What is kept beside an activity row whose message may still be applied. Part of the store's format. */
+export interface Pending {
+  readonly message: Message;
+  /** No change of its entry can release it. */
+  readonly needsApproval?: boolean;
+}
+
+const EVENTS: Readonly<Partial<Record<Method, EventType>>> = {
+  CANCEL: 'invitation.cancelled',
+  REPLY: 'reply.received',
+  COUNTER: 'proposal.received',
+};
+
+export interface Judgement extends Decision {
+  /** It may have left something to answer. */
+  readonly stirred: boolean;
+}
+
+/** Puts one message before the core, and drafts the result. Its entry must be loaded. */
+export function judge(draft: Draft, message: Message, { approved = false } = {}): Judgement {
+  const before = draft.entry(message.uid);
+  const decision = receive(before, message, draft.actor.self, { approved });
+  const { entry, outcome } = decision;
+  if (entry) draft.put(entry);
+  const type =
+    outcome === 'applied' && !message.backlog && message.origin !== 'sent' ? eventTypeOf(message, before) : undefined;
+  if (type) {
+    const target = message.items.length === 1 ? fieldsOf(message.items[0]) : undefined;
+    draft.notify({ type, uid: message.uid, party: message.sender, target });
+  }
+  // A stale version can reveal a reschedule that voids our answer.
+  return {
+    ...decision,
+    stirred: !message.backlog && (outcome === 'applied' || (outcome === 'stale' && entry !== before)),
+  };
+}
+
+function eventTypeOf({ method, kind, origin }: Message, before: Entry | null): EventType | undefined {
+  if (!['REQUEST', 'PUBLISH', 'ADD'].includes(method)) return EVENTS[method];
+  if (kind === 'VFREEBUSY' || (origin === 'owner' && method === 'PUBLISH')) return undefined;
+  return isKnown(before) ? 'invitation.updated' : 'invitation.received';
+}

@@ -1,0 +1,45 @@
+import type { ActivityRow, OutboxRow } from '../../store/index.js';
+import { formatInstant } from '../../time/index.js';
+import type { Activity, OutboxItem } from '../types.js';
+
+export function toActivity({
+  id,
+  at,
+  source,
+  sender,
+  uid,
+  method,
+  summary,
+  outcome,
+  reason,
+  answer,
+  warnings,
+}: ActivityRow): Activity {
+  return { id, at: formatInstant(at), source, sender, uid, method, summary, outcome, reason, answer, warnings };
+}
+
+export function toOutboxItem({
+  id,
+  channel,
+  recipient,
+  method,
+  uid,
+  state,
+  attempts,
+  error,
+  createdAt,
+  dueAt,
+}: OutboxRow): OutboxItem {
+  return {
+    id,
+    channel,
+    to: channel === 'mail' ? recipient.toLowerCase() : recipient,
+    method,
+    uid,
+    state,
+    attempts,
+    error,
+    createdAt: formatInstant(createdAt),
+    nextAttemptAt: state === 'queued' ? formatInstant(Math.max(dueAt, createdAt)) : null,
+  };
+}

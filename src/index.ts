@@ -1,0 +1,13 @@
+export {
+  inspect,
+  openAgent,
+  RsvpdError,
+  type Agent,
+  type AgentOptions,
+  type ErrorCode,
+  type Log,
+} from './agent/index.js';
+export type * from './agent/types.js';
+export { ConfigError, type ConfigInput } from './config/index.js';
+export * as core from './core.js';
+export { startDaemon, type Daemon, type DaemonOptions } from './daemon/index.js';
