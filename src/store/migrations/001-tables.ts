@@ -8,6 +8,8 @@ export function createTables({ id, key, time, bytes }: ColumnTypes): string[] {
       account ${key} not null, uid_key ${key} not null, revision bigint not null, version text not null,
       size_class integer, starts_at ${time}, ends_at ${time}, waiting integer not null, body text not null,
       primary key (account, uid_key))`,
+    // Without this one, SQLite answers a long list of UIDs by scanning the next, which holds the same columns.
+    `create index entries_by_uid on entries (account, uid_key, version)`,
     `create index entries_by_time on entries (account, size_class, starts_at, ends_at, uid_key, version)`,
     `create index entries_by_revision on entries (account, revision)`,
     `create index entries_waiting on entries (account, waiting, ends_at) where waiting = 1`,

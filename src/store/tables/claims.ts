@@ -140,7 +140,8 @@ export class Claims {
       eb('outbox.lane', '=', lane),
       eb('outbox.state', '=', QUEUED),
       eb('outbox.due_at', '<=', dueBy),
-      eb('outbox.id', '<=', lastId),
+      // The sum keeps SQLite from walking an index of ids, which holds all the sent mail too.
+      eb(sql<number>`outbox.id + 0`, '<=', lastId),
     ]);
   }
 

@@ -43,7 +43,9 @@ export class Outbox {
     if (uid !== undefined) query = query.where('uid_key', '=', keyOf(uid));
     if (state !== undefined) query = query.where('state', '=', sql.lit(state));
     if (channel !== undefined) query = query.where('channel', '=', channel);
-    if (limit !== undefined) query = query.orderBy('id', 'desc').limit(limit);
+    // The sum keeps SQLite from walking all rows by id where a filter's index names the few that are wanted.
+    const order = uid !== undefined || state === 'queued' ? sql`id + 0` : sql`id`;
+    if (limit !== undefined) query = query.orderBy(order, 'desc').limit(limit);
     const stored = ids
       ? await inChunks([...new Set(ids)].filter(Number.isSafeInteger), (some) =>
           query.where('id', 'in', some).execute(),

@@ -1,0 +1,66 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { openStore } from '../../src/store/index.js';
+import { queryPostgres, startPostgres, type TestPostgres } from '../support/postgres.js';
+import { describeWith, eventually, freePort } from '../support/servers.js';
+import { openForTest, ROOM } from './rows.js';
+
+describeWith(['postgres'], 'a PostgreSQL store', () => {
+  let postgres: TestPostgres;
+  beforeAll(async () => {
+    postgres = await startPostgres();
+  });
+  afterAll(() => postgres.stop());
+
+  it('is migrated once when six daemons start together', async () => {
+    const url = await postgres.createDatabase();
+    await Promise.all([1, 2, 3, 4, 5, 6].map(() => openForTest(url)));
+    expect(await queryPostgres(url, 'select version from rsvpd_schema where version = 1')).toEqual([{ version: 1 }]);
+  });
+
+  it('lets one account go on while another is in a transaction', async () => {
+    const store = await openForTest(await postgres.createDatabase());
+    await store.transact(ROOM, () => store.transact('other@example.org', ({ state }) => state.set('cursor', 1)));
+    expect(await store.of('other@example.org').state.get('cursor')).toBe(1);
+  });
+
+  it('fails the open transaction at a restart of the server, and works again afterwards', async () => {
+    const store = await openForTest(await postgres.createDatabase());
+    await store.of(ROOM).state.set('cursor', 1);
+    const interrupted = store.transact(ROOM, async ({ state }) => {
+      await state.set('cursor', 2);
+      await postgres.stop();
+    });
+    await expect(interrupted).rejects.toThrow(/^The store postgres:\/\/127.0.0.1:\d+\/store\d+ failed: /);
+    await expect(store.of(ROOM).state.get('cursor')).rejects.toThrow('failed');
+    await postgres.start();
+    expect(await eventually(() => store.transact(ROOM, ({ state }) => state.get('cursor')), 'a transaction')).toBe(1);
+  });
+
+  it('refuses a newer schema, and the tables of another program', async () => {
+    const [newer, foreign] = [await postgres.createDatabase(), await postgres.createDatabase()];
+    await (await openStore(newer)).close();
+    await queryPostgres(newer, 'insert into rsvpd_schema values (999)');
+    await queryPostgres(foreign, 'create table pets (name text)');
+    await expect(openStore(newer)).rejects.toThrow('written by a newer version');
+    await expect(openStore(foreign)).rejects.toThrow('Give rsvpd a database or a schema of its own');
+
+    await queryPostgres(foreign, 'create schema rsvpd');
+    const store = await openForTest(`${foreign}?options=-csearch_path%3Drsvpd`);
+    expect(await store.of(ROOM).entries.isEmpty()).toBe(true);
+  });
+
+  it('names no password in an error', async () => {
+    const url = new URL(await postgres.createDatabase());
+    const failures = {
+      [`postgres://rsvpd:hunter2@${url.host}${url.pathname}`]: 'password authentication failed',
+      [`postgres://rsvpd@${url.host}${url.pathname}?password=hunter2`]: 'password authentication failed',
+      [`postgres://rsvpd:hunter2@127.0.0.1:${await freePort()}/x`]: 'ECONNREFUSED',
+      [`postgres://rsvpd:hunter2/hunter2@${url.host}/x`]: 'Invalid URL',
+    };
+    for (const [location, cause] of Object.entries(failures)) {
+      const error = await openStore(location).catch((error) => error);
+      expect(error.message).toContain(cause);
+      expect(error.stack + JSON.stringify(error)).not.toContain('hunter2');
+    }
+  });
+});
