@@ -22,6 +22,12 @@ const COMPLAINTS: Partial<Record<Yaml.ErrorCode, string>> = {
   TAB_AS_INDENT: 'indent with spaces, not tabs',
 };
 
+/** Slips that the parser can report only as their consequences. */
+const SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/[{[].*[\s[,]\$\{/, 'within { } or [ ], put quotes around "${NAME}"'],
+  [/\u00a0/, 'the line holds a no-break space; type a plain one'],
+];
+
 export function readYaml(content: string, path: string): YamlFile {
   // Loaded here, so that commands and programs that read no file do not pay for it.
   const { LineCounter, isNode, parseDocument, visit } = createRequire(import.meta.url)('yaml') as typeof Yaml;
@@ -38,8 +44,8 @@ export function readYaml(content: string, path: string): YamlFile {
   });
   const syntaxError = (offset: number, complaint: string): ConfigError => {
     const { line } = lineCounter.linePos(offset);
-    const bareVariable = /[{[].*[\s[,]\$\{/.test(text.split('\n')[line - 1] ?? '');
-    const advice = bareVariable ? 'within { } or [ ], put quotes around "${NAME}"' : complaint;
+    const written = text.split('\n')[line - 1] ?? '';
+    const advice = SLIPS.find(([slip]) => slip.test(written))?.[1] ?? complaint;
     return new ConfigError(`${path}, line ${line}: not valid YAML: ${advice}`);
   };
   const [fault] = [...document.errors, ...document.warnings];

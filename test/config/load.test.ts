@@ -85,6 +85,7 @@ describe('loadConfig', () => {
     [withImap('password: hunter2', 'password: hunter2'), 'line 7: not valid YAML: this key is given twice'],
     ['accounts:\n\t- address: hunter2', 'line 2: not valid YAML: indent with spaces'],
     ['http: { token: ${TOKEN} }', 'line 1: not valid YAML: within { } or [ ], put quotes around "${NAME}"'],
+    ['store:\u00a0a.db\naccounts: []', 'line 1: not valid YAML: the line holds a no-break space'],
     ['# nothing yet', 'accounts: must list at least one account'],
   ])('names the line of a fault and keeps the secret: %#', (content, message) => {
     expect(() => loadConfig(file(content))).toThrow(message);

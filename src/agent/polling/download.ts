@@ -62,23 +62,13 @@ function uidsOf(mails: readonly Wanted[]): number[] {
   return mails.map(({ uid }) => uid);
 }
 
-/** Stands in for a mail that cannot be had, so that it leaves a row in the log. */
-export function unreadable(reason: string): Download {
-  const mail: Mail = {
-    bare: false,
-    sender: null,
-    recipients: [],
-    date: null,
-    messageId: null,
-    dmarc: null,
-    calendars: [],
-    bounce: null,
-    problems: [
-      {
-        severity: 'error',
-        message: `the IMAP server did not hand this mail over (${reason}); it is asked again later`,
-      },
-    ],
-  };
+/** Stands in for a mail that cannot be had or applied, so that it leaves a row in the log. */
+export function rejectedMail(reason: string): Mail {
+  const nothing = { sender: null, recipients: [], date: null, messageId: null, dmarc: null, bounce: null };
+  return { ...nothing, bare: false, calendars: [], problems: [{ severity: 'error', message: reason }] };
+}
+
+export function unreadable(fault: string): Download {
+  const mail = rejectedMail(`the IMAP server did not hand this mail over (${fault}); it is asked again later`);
   return { read: () => Promise.resolve(mail), raw: () => Buffer.alloc(0) };
 }

@@ -1,10 +1,12 @@
 import type { ImapConfig } from '../../config/index.js';
 import { ImapRefusal } from '../../mailbox/index.js';
-import type { Tables } from '../../store/index.js';
-import { applyMails, type IncomingMail } from '../receiving/index.js';
+import { StoreError, type Tables } from '../../store/index.js';
+import { messageOf } from '../errors.js';
+import { applyMails, type ApplyOptions, type IncomingMail } from '../receiving/index.js';
 import type { Activity } from '../types.js';
 import type { Batch } from './batches.js';
 import { writeCursor } from './cursor.js';
+import { rejectedMail } from './download.js';
 import { Folder, type Reading } from './folder.js';
 
 /** Reads an account's new mail over one connection, and applies it. */
@@ -45,16 +47,13 @@ export class MailboxReader {
       if (folder === this.watched || (await folder.mayHaveNews()))
         await folder.read((batch) => this.apply(folder, batch));
     });
-    if (this.owesAnswers && !this.reading.rebuild) {
-      this.onApplied(await applyMails(this.reading.scope, [], { alsoWrite: this.reading.guard }));
-      this.owesAnswers = false;
-    }
+    if (this.owesAnswers && !this.reading.rebuild) await this.commit([], { alsoWrite: this.reading.guard });
     return refusals;
   }
 
   /** Answers wait for the last batch of a pass, so that a CANCEL anywhere in the waiting mail is known first. */
   private async apply(folder: Folder, batch: Batch): Promise<void> {
-    const { scope, rebuild, guard } = this.reading;
+    const { rebuild, guard } = this.reading;
     const mails: IncomingMail[] = [];
     for (const { uid, read, raw, answer } of batch.mails) {
       mails.push({ source: `${folder.path}/${uid}`, mail: await read(), raw, origin: folder.origin, answer });
@@ -64,8 +63,32 @@ export class MailboxReader {
       await guard?.(tables);
       await writeCursor(tables, folder.path, batch.cursor);
     };
-    this.onApplied(await applyMails(scope, mails, { defer, alsoWrite }));
-    this.owesAnswers = defer;
+    try {
+      await this.commit(mails, { defer, alsoWrite });
+    } catch (error) {
+      if (error instanceof StoreError) throw error;
+      await this.applySingly(mails);
+      await this.commit([], { defer: true, alsoWrite });
+    }
+  }
+
+  /** A mail that makes its batch fail would otherwise block the folder for ever. Its bytes are kept in the log. */
+  private async applySingly(mails: readonly IncomingMail[]): Promise<void> {
+    const options = { defer: true, alsoWrite: this.reading.guard };
+    for (const incoming of mails) {
+      await this.commit([incoming], options).catch((error: unknown) => {
+        if (error instanceof StoreError) throw error;
+        return this.commit(
+          [{ ...incoming, mail: rejectedMail(`it could not be applied: ${messageOf(error)}`) }],
+          options,
+        );
+      });
+    }
+  }
+
+  private async commit(mails: readonly IncomingMail[], options: ApplyOptions): Promise<void> {
+    this.onApplied(await applyMails(this.reading.scope, mails, options));
+    this.owesAnswers = options.defer ?? false;
   }
 }
 

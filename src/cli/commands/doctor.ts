@@ -2,7 +2,7 @@ import { diagnose, type Finding } from '../../agent/setup/index.js';
 import { loadConfig } from '../../config/index.js';
 import type { Handler } from '../invocation.js';
 import { toned, type Line, type Tone } from '../layout.js';
-import { plainLog } from '../session.js';
+import { plainLog } from '../log.js';
 
 const TONES: Record<Finding['status'], Tone> = { ok: 'green', warning: 'yellow', failed: 'red' };
 
