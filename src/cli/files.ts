@@ -16,6 +16,6 @@ export async function contentOf(path: string, { stdin }: Terminal): Promise<Buff
   try {
     return await (path === STANDARD_INPUT ? buffer(stdin) : readFile(path));
   } catch (error) {
-    throw new RsvpdError('unavailable', `Cannot read ${path}: ${messageOf(error)}`);
+    throw new RsvpdError('unavailable', `cannot read ${path}: ${messageOf(error)}`);
   }
 }

@@ -24,7 +24,10 @@ export async function runCli(argv: readonly string[], terminal: Terminal): Promi
     const globals = { config, account, json, verbose: (verbose ||= asked === true) };
     const own = Object.entries(command.opts()).filter(([name]) => !(name in globals));
     const handler = await spec.load();
-    const result = await handler({ args: command.args, options: Object.fromEntries(own) as never, globals, terminal });
+    const invocation = { args: command.args, options: Object.fromEntries(own) as never, globals, terminal };
+    const result = await handler(invocation).catch((error: unknown) => {
+      throw namingFlag(error, command);
+    });
     code = await print(result, globals, terminal);
   });
   try {
@@ -43,6 +46,7 @@ export function createProgram(terminal: Terminal, run: Run): Command {
     .enablePositionalOptions()
     .exitOverride()
     .helpOption('-h, --help', 'show this help')
+    .configureHelp({ subcommandTerm: (command) => `${command.name()} ${command.usage()}`.replace(' [options]', '') })
     .configureOutput({
       writeOut: (text) => terminal.stdout.write(text),
       writeErr: (text) => terminal.stderr.write(text),
@@ -97,7 +101,7 @@ async function print(result: Result, { json }: Globals, terminal: Terminal): Pro
 function explain(error: unknown, verbose: boolean, terminal: Terminal): number {
   // Commander has already printed its message, or the help.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  complain(terminal, flagAtFault(error) + messageOf(error));
+  complain(terminal, messageOf(error));
   if (verbose && error instanceof Error) {
     terminal.stderr.write(`${(error.stack ?? '').split('\n').map(printable).join('\n')}\n`);
   }
@@ -106,8 +110,11 @@ function explain(error: unknown, verbose: boolean, terminal: Terminal): number {
   return badConfig || (error instanceof RsvpdError && error.code === 'invalid') ? EXIT.usage : EXIT.failed;
 }
 
-function flagAtFault(error: unknown): string {
-  if (!(error instanceof RsvpdError) || !error.field) return '';
-  const name = error.field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  return error.message.includes(`--${name}`) || error.message.startsWith(`${error.field}:`) ? '' : `--${name}: `;
+/** Turns an input's name into the flag that the user typed, where the command has one. */
+function namingFlag(error: unknown, command: Command): unknown {
+  if (!(error instanceof RsvpdError)) return error;
+  const option = command.options.find((candidate) => candidate.attributeName() === error.field);
+  if (!option) return error;
+  const message = error.message.replace(`${error.field}: `, '');
+  return Object.assign(new RsvpdError(error.code, `${option.long}: ${message}`), { stack: error.stack });
 }

@@ -1,5 +1,4 @@
-import { type Account, type Agent, messageOf, openAgent } from '../agent/index.js';
-import type { Log } from '../agent/runtime.js';
+import { type Account, type Agent, type Log, messageOf, openAgent } from '../agent/index.js';
 import { loadConfig } from '../config/index.js';
 import type { Handler, Invocation, Report, Result } from './invocation.js';
 import { complain } from './terminal.js';
@@ -9,12 +8,12 @@ const ACCOUNTS_AT_ONCE = 8;
 
 export async function withAgent<Value>(
   invocation: Invocation<unknown>,
-  work: (agent: Agent) => Promise<Value>,
-  log: Log = plainLog(invocation),
+  work: (agent: Agent, log: Log) => Promise<Value>,
 ): Promise<Value> {
+  const log = plainLog(invocation);
   const agent = await openAgent(loadConfig(invocation.globals.config), { log });
   try {
-    return await work(agent);
+    return await work(agent, log);
   } finally {
     await agent.close();
   }
@@ -57,12 +56,18 @@ function naming({ address }: Account, message: string): string {
   return message.includes(address) ? message : `${address}: ${message}`;
 }
 
-/** Warnings and errors as plain lines on standard error; with --verbose, everything. */
+/**
+ * Warnings and errors as plain lines on standard error; with --verbose, everything.
+ * A failure of sending is both logged and among an act's warnings, so a bare repeat of a message is left out.
+ */
 export function plainLog({ terminal, globals }: Invocation<unknown>): Log {
+  const said = new Set<string>();
   const printing = (level: string) => (details: object, message: string) => {
     const facts = Object.entries(details)
       .filter(([, value]) => value !== undefined && value !== null)
       .map(([name, value]) => `${name}: ${factText(value)}`);
+    if (facts.length === 0 && said.has(message)) return;
+    said.add(message);
     complain(terminal, `${level}: ${message}${facts.length > 0 ? ` (${facts.join(', ')})` : ''}`);
   };
   const quiet = (): void => undefined;

@@ -72,8 +72,8 @@ export const STORE: readonly CommandSpec[] = [
   },
   {
     name: 'migrate',
-    summary: 'copy the store into another, empty one',
-    flags: [flag('--to <url>', 'a postgres:// URL, or the path of a SQLite file').makeOptionMandatory()],
+    summary: 'copy a SQLite store into an empty PostgreSQL database',
+    flags: [flag('--to <url>', 'the postgres:// URL').makeOptionMandatory()],
     examples: ['rsvpd migrate --to postgres://rsvpd@db.example.org/rsvpd'],
     load: async () => (await store()).migrate,
   },

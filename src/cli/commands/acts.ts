@@ -14,8 +14,7 @@ import type {
 } from '../../agent/index.js';
 import { contentOf } from '../files.js';
 import type { Handler, Invocation } from '../invocation.js';
-import { plainLog, withAgent } from '../session.js';
-import { complain } from '../terminal.js';
+import { withAgent } from '../session.js';
 import { readTimes, type TimeFlag } from '../times.js';
 import { itemLines } from '../views/item.js';
 import { mailedLines } from '../views/outbox.js';
@@ -25,28 +24,20 @@ function act<Options extends { readonly timezone?: string }>(
   perform: (account: Account, invocation: Invocation<Options>) => Promise<ActResult>,
   timeFlags: readonly TimeFlag[] = ['start', 'end', 'due', 'instance'],
 ): Handler<Options> {
-  return (invocation) => {
-    const { globals, terminal } = invocation;
-    // What sending logs as a warning is among the act's own warnings, too.
-    const log = plainLog(invocation);
-    return withAgent(
-      invocation,
-      async (agent) => {
-        const account = agent.account(globals.account);
-        const { options, understood } = await readTimes(invocation.options, timeFlags, account.timezone);
-        const [latest] = await account.outbox({ limit: 1 });
-        const result = await perform(account, { ...invocation, options });
-        for (const warning of result.warnings) complain(terminal, `warning: ${warning}`);
-        const rows = globals.json ? [] : await account.outbox({ uid: result.uid, channel: 'mail' });
-        const mailed = rows.filter(({ id }) => id > (latest?.id ?? 0));
-        return {
-          json: result,
-          plain: () => [...understood, ...mailedLines(mailed), '', ...itemLines(result, account.timezone)],
-        };
-      },
-      { ...log, warn: log.debug },
-    );
-  };
+  return (invocation) =>
+    withAgent(invocation, async (agent, log) => {
+      const account = agent.account(invocation.globals.account);
+      const { options, understood } = await readTimes(invocation.options, timeFlags, account.timezone);
+      const [latest] = await account.outbox({ limit: 1 });
+      const result = await perform(account, { ...invocation, options });
+      for (const warning of result.warnings) log.warn({}, warning);
+      const rows = invocation.globals.json ? [] : await account.outbox({ uid: result.uid, channel: 'mail' });
+      const mailed = rows.filter(({ id }) => id > (latest?.id ?? 0));
+      return {
+        json: result,
+        plain: () => [...understood, ...mailedLines(mailed), '', ...itemLines(result, account.timezone)],
+      };
+    });
 }
 
 async function withFile<Input>({ args: [path], options, terminal }: Invocation<Input>): Promise<Input> {

@@ -7,7 +7,7 @@ import { inspectionLines } from '../views/inspection.js';
 export const inspect: Handler<RangeInput & { strict?: boolean }> = async ({ args, options, terminal }) => {
   const { strict, ...given } = options;
   const { options: range, understood } = await readTimes(given, ['from', 'to'], 'UTC');
-  const results = await inspectSources([...(await sourcesOf(args, terminal))], range);
+  const results = await inspectSources(await sourcesOf(args, terminal), range);
   return {
     json: results,
     plain: () => [...understood, ...results.flatMap((result) => ['', ...inspectionLines(result)]).slice(1)],
