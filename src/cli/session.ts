@@ -1,6 +1,7 @@
 import { type Account, type Agent, type Log, messageOf, openAgent } from '../agent/index.js';
 import { loadConfig } from '../config/index.js';
 import type { Handler, Invocation, Report, Result } from './invocation.js';
+import { plainLog } from './log.js';
 import { complain } from './terminal.js';
 
 /** Gmail allows 15 connections, and a slow server should not hold up every other account. */
@@ -54,31 +55,4 @@ export function onEveryAccount<Value>(
 
 function naming({ address }: Account, message: string): string {
   return message.includes(address) ? message : `${address}: ${message}`;
-}
-
-/**
- * Warnings and errors as plain lines on standard error; with --verbose, everything.
- * A failure of sending is both logged and among an act's warnings, so a bare repeat of a message is left out.
- */
-export function plainLog({ terminal, globals }: Invocation<unknown>): Log {
-  const said = new Set<string>();
-  const printing = (level: string) => (details: object, message: string) => {
-    const facts = Object.entries(details)
-      .filter(([, value]) => value !== undefined && value !== null)
-      .map(([name, value]) => `${name}: ${factText(value)}`);
-    if (facts.length === 0 && said.has(message)) return;
-    said.add(message);
-    complain(terminal, `${level}: ${message}${facts.length > 0 ? ` (${facts.join(', ')})` : ''}`);
-  };
-  const quiet = (): void => undefined;
-  return {
-    debug: globals.verbose ? printing('debug') : quiet,
-    info: globals.verbose ? printing('info') : quiet,
-    warn: printing('warning'),
-    error: printing('error'),
-  };
-}
-
-function factText(value: unknown): string {
-  return typeof value === 'object' && !(value instanceof Error) ? JSON.stringify(value) : messageOf(value);
 }

@@ -91,8 +91,8 @@ class Story {
   private async tellArrival(): Promise<void> {
     const row = await until('the daemon reads the mail', async () => (await this.stage.us.log())[this.rowsTold]);
     this.rowsTold += 1;
-    const reason = row.reason === null ? '' : ` (${row.reason})`;
-    await this.narrator.say('rsvpd', `reads a ${row.method} from ${row.sender}: ${row.outcome}${reason}`);
+    await this.narrator.say('rsvpd', `reads a ${row.method} from ${row.sender}: ${row.outcome}`);
+    if (row.reason !== null) await this.narrator.say('rsvpd', `sets it aside, because ${row.reason}`);
     if (row.answer !== null) await this.narrator.say('rsvpd', `answers by itself: ${row.answer}`);
   }
 

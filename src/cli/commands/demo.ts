@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Narrator, runDemo } from '../../demo/index.js';
 import type { Handler } from '../invocation.js';
 import { layOut, type Line, toned } from '../layout.js';
-import { plainLog } from '../session.js';
+import { plainLog } from '../log.js';
 import { hasColour, type Terminal } from '../terminal.js';
 import { spanOf } from '../views/times.js';
 
