@@ -57,6 +57,9 @@ export const SINGLE_PROPERTIES = words(`
 
 export const ADDRESS_PARAMETERS = words('SENT-BY DELEGATED-TO DELEGATED-FROM MEMBER');
 
+/** Their values are URIs, and always in quotes. */
+export const URI_PARAMETERS = words(`${[...ADDRESS_PARAMETERS].join(' ')} ALTREP DIR`);
+
 /** Their values compare without case. */
 export const TOKEN_PARAMETERS = words('VALUE PARTSTAT ROLE RSVP CUTYPE RANGE RELATED RELTYPE FBTYPE ENCODING');
 

@@ -9,11 +9,16 @@ import { unescapeText } from './values/text.js';
 
 const definitionsByTzid = new WeakMap<readonly Component[], ReadonlyMap<string, Component>>();
 const zonesByComponent = new WeakMap<Component, ZoneId | null>();
+const zonesByName = boundedCache<ZoneId | null>();
 const zonesByText = boundedCache<ZoneId | null>();
+
+export function ianaZone(tzid: string): ZoneId | null {
+  return zonesByName(tzid, findZone);
+}
 
 /** What a TZID means: the tz database, else the item's own VTIMEZONE, else a Windows or display name. */
 export function resolveZone(tzid: string, zones: readonly Component[]): ZoneId | null {
-  const known = findZone(tzid);
+  const known = ianaZone(tzid);
   if (known !== null) return known;
   const definition = findDefinition(tzid, zones);
   return (definition && definedZone(definition)) ?? guessZone(tzid);

@@ -1,8 +1,8 @@
-import { findZone, guessZone } from '../../time/index.js';
+import { guessZone } from '../../time/index.js';
 import { boundedCache } from '../cache.js';
 import { parameterOf, withParameters } from '../property.js';
 import type { Component, Problem, Property } from '../types.js';
-import { definedZone, tzidOf, withTzid } from '../zones.js';
+import { definedZone, ianaZone, tzidOf, withTzid } from '../zones.js';
 import { Problems, quoted } from './problems.js';
 import { componentOf, repairNode } from './repair.js';
 import type { Node } from './tree.js';
@@ -36,7 +36,7 @@ export class CalendarZones {
   bind(node: Node, needed: Set<Component>): Node {
     const properties = node.properties.map((property, index) => {
       const tzid = parameterOf(property, 'TZID');
-      if (tzid === undefined || findZone(tzid) !== null) return property;
+      if (tzid === undefined || ianaZone(tzid) !== null) return property;
       const definition = this.definitionOf(tzid);
       if (definition === null) return undefinedZone(property, tzid, node.lines[index], node.problems);
       needed.add(definition);

@@ -1,5 +1,6 @@
+import { boundedCache } from '../cache.js';
 import type { Property } from '../types.js';
-import { SINGLE_PARAMETERS, TIMING_PROPERTIES, TOKEN_PARAMETERS, VALUE_TYPES } from '../vocabulary.js';
+import { SINGLE_PARAMETERS, TIMING_PROPERTIES, TOKEN_PARAMETERS, URI_PARAMETERS, VALUE_TYPES } from '../vocabulary.js';
 
 /** Told of each repair: what was wrong with the line. */
 export type Complain = (fault: string) => void;
@@ -13,6 +14,10 @@ const UNQUOTED = 'has a parameter that needs quotes';
 
 /** One string for each known name, however many lines bear it. */
 const KNOWN_NAMES = new Map([...VALUE_TYPES.keys(), 'BEGIN', 'END'].map((name) => [name, name]));
+
+/** The same parameters come again and again; one copy of them saves most of the time and memory of reading. */
+const sharedParameters = boundedCache<Property['parameters'] | null>();
+const LONGEST_SHARED = 300;
 
 /** Splits a line into name, parameters and value (RFC 5545 3.1); null if it is no content line. */
 export function parseContentLine(line: string, complain: Complain): Property | null {
@@ -32,6 +37,10 @@ export function parseContentLine(line: string, complain: Complain): Property | n
 
 function parseWithParameters(name: string, line: string, start: number, complain: Complain): Property | null {
   const type = VALUE_TYPES.get(name);
+  const first = line.indexOf(':', start);
+  const parameters =
+    first > 0 && first < LONGEST_SHARED ? sharedParameters(line.slice(start, first), plainParameters) : null;
+  if (parameters && laterColon(type, line, first) < 0) return { name, parameters, value: line.slice(first + 1) };
   let scan = new ParameterScanner(line, start, -1).run();
   const colon = laterColon(type, line, scan.at);
   if (colon > scan.at) scan = new ParameterScanner(line, start, colon).run();
@@ -40,6 +49,12 @@ function parseWithParameters(name: string, line: string, start: number, complain
   if (fault !== null) complain(`${name} ${fault}`);
   const value = line.slice(scan.at + 1);
   return scan.parameters ? { name, parameters: scan.parameters, value } : { name, value };
+}
+
+/** Null unless the text is flawless, whatever value follows it. */
+function plainParameters(text: string): Property['parameters'] | null {
+  const scan = new ParameterScanner(`${text}::`, 0, -1).run();
+  return scan.fault === null && scan.at === text.length && scan.parameters ? scan.parameters : null;
 }
 
 /** Where the value begins if an unquoted CN, SENT-BY or TZID held the first colon; else -1. */
@@ -86,20 +101,24 @@ class ParameterScanner {
   private readParameter(name: string): void {
     this.at = PARAMETER_NAME.lastIndex - 1;
     const isSingle = SINGLE_PARAMETERS.has(name);
-    const values = ((this.parameters ??= {})[name] ??= []);
+    const parameters = (this.parameters ??= {});
+    const known = parameters[name];
+    const values = known ?? [];
     do {
       this.at++;
-      const value = decodeCarets(this.quotedValue() ?? this.bareValue(isSingle));
+      const value = decodeCarets(this.quotedValue() ?? this.bareValue(isSingle, URI_PARAMETERS.has(name)));
       if (isSingle && values.length > 0) this.fault = `repeats the parameter ${name}`;
       else values.push(TOKEN_PARAMETERS.has(name) ? value.toUpperCase() : value);
     } while (this.line[this.at] === ',');
-    this.last = name === 'CN' || name === 'TZID' ? values : undefined;
+    // A list that has grown holds room for many more; its copy does not.
+    parameters[name] = known ?? values.slice();
+    this.last = name === 'CN' || name === 'TZID' ? parameters[name] : undefined;
   }
 
   /** The rest of a name that held a semicolon, an encoding as vCalendar writes it, or nothing at all. */
   private readNameless(): void {
     this.at++;
-    const text = this.bareValue(true);
+    const text = this.bareValue(true, false);
     this.fault = text && this.last ? UNQUOTED : 'has a parameter without a name';
     if (/^(?:QUOTED-PRINTABLE|BASE64)$/i.test(text)) (this.parameters ??= {}).ENCODING = [text.toUpperCase()];
     else if (text && this.last) this.last[0] += `; ${text}`;
@@ -123,7 +142,7 @@ class ParameterScanner {
     return value.replaceAll('\\"', '"');
   }
 
-  private bareValue(isSingle: boolean): string {
+  private bareValue(isSingle: boolean, isUri: boolean): string {
     const { line, at: start } = this;
     let isEscaped = false;
     for (; this.at < line.length; this.at++) {
@@ -133,17 +152,17 @@ class ParameterScanner {
         this.at++;
       } else if (character === ';' || (character === ',' && !isSingle)) break;
       else if (character === ',') this.fault = UNQUOTED;
-      else if (character === ':' && this.endsValue(start)) break;
+      else if (character === ':' && this.endsValue(start, isUri)) break;
     }
     const value = line.slice(start, this.at).trim();
     if (isEscaped) this.fault = UNQUOTED;
     return isEscaped ? value.replace(/\\([;,])/g, '$1') : value;
   }
 
-  private endsValue(start: number): boolean {
+  private endsValue(start: number, isUri: boolean): boolean {
     if (this.colon >= 0) return this.at >= this.colon;
-    const isUri = this.at - start <= 6 && URI_SCHEME.test(this.line.slice(start, this.at));
-    if (!isUri || !this.line.includes(':', this.at + 1)) return true;
+    const followsScheme = isUri && this.at - start <= 6 && URI_SCHEME.test(this.line.slice(start, this.at));
+    if (!followsScheme || !this.line.includes(':', this.at + 1)) return true;
     this.fault = UNQUOTED;
     return false;
   }

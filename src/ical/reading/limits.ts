@@ -2,13 +2,15 @@ import { MAX_RULES, UTC, exceedsDailyLimit } from '../../time/index.js';
 import { fieldsOf } from '../fields.js';
 import { findProperty } from '../property.js';
 import type { Calendar, CalendarItem, Problem } from '../types.js';
-import { unescapeText } from '../values/text.js';
+import { isKind } from '../vocabulary.js';
 import { quoted } from './problems.js';
+import type { Node } from './tree.js';
 
 export const MAX_FILE_BYTES = 200 * 1024 * 1024;
 export const MAX_DEPTH = 16;
 export const MAX_ATTENDEES = 10_000;
 const MAX_COMPONENTS_OF_A_UID = 5_000;
+const MAX_REFUSED = 10;
 
 type Entry = Calendar['items'][number];
 
@@ -18,44 +20,51 @@ export function sizeError(maxBytes: number): Problem {
   return error(`The calendar is larger than the limit of ${limit}`);
 }
 
-/** Marks the items that are past a limit. Of a UID with too many components, only the first is kept to say so. */
-export function withinLimits(entries: readonly Entry[]): readonly Entry[] {
-  const kept = entries.length > MAX_COMPONENTS_OF_A_UID ? withoutCrowdedUids(entries) : entries;
-  return kept.map((entry) => {
+/** Gives the items that are past a limit their error. Finding one is costly, so many of them refuse the calendar. */
+export function withinLimits(calendar: Calendar): Calendar {
+  const items: Entry[] = [];
+  let refused = 0;
+  for (const entry of calendar.items) {
     const message = excessOf(entry.item);
-    return message === null ? entry : { ...entry, problems: [error(message), ...entry.problems] };
-  });
+    items.push(message === null ? entry : { ...entry, problems: [error(message), ...entry.problems] });
+    if (message !== null && ++refused > MAX_REFUSED) {
+      const problem = error(`More than ${MAX_REFUSED} items are past a limit. ${message}`);
+      return { ...calendar, items, problems: [problem, ...calendar.problems] };
+    }
+  }
+  return { ...calendar, items };
 }
 
 function excessOf(item: CalendarItem): string | null {
-  let attendees = 0;
-  let repeats = false;
+  let [attendees, rules, dates] = [0, 0, 0];
   for (const { name } of item.component.properties) {
     if (name === 'ATTENDEE') attendees++;
-    else if (name === 'RRULE' || name === 'EXRULE' || name === 'RDATE') repeats = true;
+    else if (name === 'RRULE' || name === 'EXRULE') rules++;
+    else if (name === 'RDATE') dates++;
   }
   if (attendees > MAX_ATTENDEES) return `The ${item.component.name} has more than the limit of 10,000 attendees`;
-  const timing = repeats ? fieldsOf(item).timing : null;
-  if ((timing?.rules?.length ?? 0) + (timing?.exceptRules?.length ?? 0) > MAX_RULES) {
-    return `The series has more than the limit of ${MAX_RULES} rules`;
-  }
-  return timing && exceedsDailyLimit(timing, UTC)
-    ? 'The series has more than the limit of 1,440 occurrences in a day'
-    : null;
+  if (rules > MAX_RULES) return `The series has more than the limit of ${MAX_RULES} rules`;
+  const timing = rules + dates > 0 ? fieldsOf(item).timing : null;
+  const isCrowded = timing && exceedsDailyLimit(timing, UTC);
+  return isCrowded ? 'The series has more than the limit of 1,440 occurrences in a day' : null;
 }
 
-function withoutCrowdedUids(entries: readonly Entry[]): Entry[] {
-  const uids = entries.map(({ item }) => unescapeText(findProperty(item.component, 'UID')?.value ?? ''));
+/** Of a UID with too many components only the first is kept, to bear the error. */
+export function withoutCrowdedUids(calendar: Node): Node {
+  if (calendar.components.length <= MAX_COMPONENTS_OF_A_UID) return calendar;
+  const uids = calendar.components.map((node) => isKind(node.name) && findProperty(node, 'UID')?.value.trim());
   const counts = new Map<string, number>();
-  for (const uid of uids) counts.set(uid, (counts.get(uid) ?? 0) + 1);
+  for (const uid of uids) if (uid) counts.set(uid, (counts.get(uid) ?? 0) + 1);
   const told = new Set<string>();
-  return entries.flatMap((entry, index) => {
+  const components = calendar.components.filter((node, index) => {
     const uid = uids[index];
-    if (!uid || (counts.get(uid) ?? 0) <= MAX_COMPONENTS_OF_A_UID) return entry;
-    if (told.has(uid)) return [];
+    if (!uid || (counts.get(uid) ?? 0) <= MAX_COMPONENTS_OF_A_UID) return true;
+    if (told.has(uid)) return false;
     told.add(uid);
-    return { ...entry, problems: [error(`The UID ${quoted(uid)} has more than the limit of 5,000 components`)] };
+    node.problems.error(`The UID ${quoted(uid)} has more than the limit of 5,000 components`, node.line);
+    return true;
   });
+  return { ...calendar, components };
 }
 
 function error(message: string): Problem {

@@ -6,7 +6,7 @@ const MAX_QUOTED = 60;
 /** Collects problems. Each is said once, and a flood of damage does not become a flood of messages. */
 export class Problems {
   readonly list: Problem[] = [];
-  private readonly counts = { error: 0, warning: 0, advice: 0 };
+  private counts: Record<Problem['severity'], number> | undefined;
 
   error(message: string, line?: number, cure?: string): void {
     this.add('error', message, line, cure);
@@ -21,6 +21,7 @@ export class Problems {
   }
 
   private add(severity: Problem['severity'], message: string, line?: number, cure?: string): void {
+    this.counts ??= { error: 0, warning: 0, advice: 0 };
     if (this.counts[severity] === MAX_OF_A_SEVERITY || this.list.some((known) => known.message === message)) return;
     this.counts[severity]++;
     this.list.push({ severity, message, ...(line !== undefined && { line }), ...(cure !== undefined && { cure }) });

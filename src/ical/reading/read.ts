@@ -52,10 +52,7 @@ export function readCalendars(input: Uint8Array | string, options: ReadOptions =
   const reading = isVCalendar(bytes, profile)
     ? readVCalendar(bytes, { charset, profile })
     : readText(raw, bytes, charset, check);
-  return {
-    ...reading,
-    calendars: reading.calendars.map((calendar) => ({ ...calendar, items: withinLimits(calendar.items) })),
-  };
+  return { ...reading, calendars: reading.calendars.map(withinLimits) };
 }
 
 function asBuffer(bytes: Uint8Array): Buffer {

@@ -8,8 +8,8 @@ import { formatPeriod, parsePeriod } from '../values/duration.js';
 /** One value or a list of them, as one property for each type among them; null if any is unreadable. */
 export function repairTimes(property: Property): Property[] | null {
   const { name, value, parameters } = property;
-  if (isSoundTime(property)) return [property];
   const isList = name === 'EXDATE' || name === 'RDATE';
+  if (isList ? isSoundList(property) : isSoundTime(property, value)) return [property];
   const groups = new Map<string, { model: Property; texts: string[] }>();
   for (const text of isList ? splitList(value) : [value]) {
     const period = parsePeriod(text);
@@ -31,8 +31,12 @@ export function repairTimes(property: Property): Property[] | null {
   return [...groups.values()].map(({ model, texts }) => ({ ...model, value: texts.join(',') }));
 }
 
-function isSoundTime(property: Property): boolean {
-  const { value } = property;
+function isSoundList(property: Property): boolean {
+  const texts = property.value.split(',');
+  return texts.every((text) => text.length === texts[0]?.length && isSoundTime(property, text));
+}
+
+function isSoundTime(property: Property, value: string): boolean {
   if (!isStrictDateTime(value) || parseDateTime(value) === null) return false;
   const type = parameterOf(property, 'VALUE') ?? 'DATE-TIME';
   if (type !== (value.length === 8 ? 'DATE' : 'DATE-TIME')) return false;

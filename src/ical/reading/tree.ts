@@ -1,7 +1,7 @@
 import type { Property } from '../types.js';
 import { isKind } from '../vocabulary.js';
 import { parseContentLine } from './content-line.js';
-import { MAX_ATTENDEES, MAX_DEPTH } from './limits.js';
+import { MAX_ATTENDEES, MAX_DEPTH, withoutCrowdedUids } from './limits.js';
 import type { Lines } from './lines.js';
 import { Problems, quoted } from './problems.js';
 import { continued, isProse } from './stray-lines.js';
@@ -24,7 +24,7 @@ const FOLD_CURE = 'Write a line break as \\n, and begin each continued line with
 
 /** The VCALENDARs in a text. `problems` gets what lies outside them. */
 export function parseTree(lines: Pick<Lines, 'next' | 'number'>, problems: Problems): Node[] {
-  return new TreeBuilder(lines, problems).build();
+  return new TreeBuilder(lines, problems).build().map(withoutCrowdedUids);
 }
 
 class TreeBuilder {
@@ -72,6 +72,8 @@ class TreeBuilder {
   };
 
   private readInside(node: Node, line: string): void {
+    // The item is refused already, so the rest of its guests need neither time nor memory.
+    if (this.attendees > MAX_ATTENDEES && line.startsWith('ATTENDEE')) return;
     const property = parseContentLine(line, this.complain);
     const afterStray = this.stray !== null;
     this.stray = null;
@@ -81,7 +83,8 @@ class TreeBuilder {
     else if (component) this.end(component.toUpperCase());
     else if (!property || component === undefined || isProse(line, property, node.properties.at(-1), afterStray)) {
       this.readStray(node, line);
-    } else if (name !== 'ATTENDEE' || node.name === 'VALARM' || this.attendees++ <= MAX_ATTENDEES) {
+    } else {
+      if (name === 'ATTENDEE' && node.name !== 'VALARM') this.attendees++;
       node.properties.push(property);
       node.lines.push(this.lines.number);
     }

@@ -1,5 +1,6 @@
 import type { Component, Property } from '../types.js';
 import { withoutControls } from '../values/text.js';
+import { URI_PARAMETERS } from '../vocabulary.js';
 
 const MAX_OCTETS = 75;
 const PLAIN = /^[ -~]*$/;
@@ -15,7 +16,7 @@ export function formatComponent({ name, properties, components }: Component): st
 export function formatProperty({ name, parameters, value }: Property): string {
   let line = safeName(name).replace(/^(?:BEGIN|END)$/i, 'X-$&');
   for (const [key, values] of Object.entries(parameters ?? {})) {
-    line += `;${safeName(key)}=${values.map(formatParameterValue).join(',')}`;
+    line += `;${safeName(key)}=${values.map((one) => formatParameterValue(one, URI_PARAMETERS.has(key))).join(',')}`;
   }
   return fold(`${line}:${PLAIN.test(value) ? value : withoutControls(value.replace(/\r\n?|\n/g, '\\n'))}`);
 }
@@ -25,9 +26,9 @@ function safeName(name: string): string {
 }
 
 /** RFC 6868. */
-function formatParameterValue(value: string): string {
+function formatParameterValue(value: string, isUri: boolean): string {
   const encoded = withoutControls(value.replace(/[\^"]|\r\n?|\n/g, (found) => CARET_ESCAPES[found] ?? '^n'));
-  return /[;:,\\]|^\s|\s$|^$/.test(encoded) ? `"${encoded}"` : encoded;
+  return isUri || /[;:,\\]|^\s|\s$|^$/.test(encoded) ? `"${encoded}"` : encoded;
 }
 
 function fold(line: string): string {
