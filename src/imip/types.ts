@@ -60,3 +60,21 @@ export interface PartialMail {
   readonly header: Buffer;
   readonly parts: readonly { readonly info: PartInfo; readonly content: Buffer }[];
 }
+
+export interface ReadMailOptions {
+  /** Adds advice: what is read without trouble here, but breaks a standard or a common client. */
+  readonly check?: boolean | undefined;
+  /** For bytes that came as mail: a bare calendar, which would count as the owner's own, is an error. */
+  readonly mailOnly?: boolean | undefined;
+}
+
+/** The path of a file or a folder, or content that is in memory already. */
+export type Source = string | { readonly name: string; readonly content: Uint8Array | string };
+
+/** One mail or file of a source. */
+export type SourceEntry = {
+  readonly name: string;
+  readonly size: number;
+  /** True in an mbox or a Maildir, whose content others wrote. To be passed on to `readMail`. */
+  readonly mailOnly?: boolean;
+} & ({ readonly bytes: Buffer } | { readonly error: string });

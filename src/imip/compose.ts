@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto';
+import { domainToASCII } from 'node:url';
+import { isMailbox } from '../ical/index.js';
+import type { Instant } from '../time/index.js';
+
+export interface OutgoingMail {
+  readonly from: { readonly name: string | null; readonly address: string };
+  readonly subject: string;
+  readonly text: string;
+  readonly html: string;
+  readonly method: string;
+  readonly calendar: string;
+  readonly date: Instant;
+  /** A Message-ID with angle brackets. Anything else is left out. */
+  readonly inReplyTo: string | null;
+  readonly automatic: boolean;
+}
+
+/** A word cannot be folded, and no line may pass 998 octets (RFC 5322 2.1.1). */
+const [LONGEST_SUBJECT, LONGEST_NAME] = [900, 200];
+const MESSAGE_ID = /^<[!-;=?-~]{1,900}>$/;
+const PLACEHOLDER_ID = '<placeholder@rsvpd.invalid>';
+
+/** Builds the mail once. The function that it gives makes each recipient's copy, with its own To and Message-ID. */
+export async function composeMail(
+  mail: OutgoingMail,
+): Promise<(recipient: string) => { messageId: string; bytes: Buffer }> {
+  const domain = headerAddress(mail.from.address).replace(/.*@/, '');
+  if (!/^[A-Z][A-Z\d-]*$/.test(mail.method)) throw new Error(`${JSON.stringify(mail.method)} is no iTIP method`);
+  const shared = withoutMessageId(await build(mail));
+  return (recipient) => {
+    const messageId = `<${randomUUID()}@${domain}>`;
+    const own = Buffer.from(`To: ${headerAddress(recipient)}\r\nMessage-ID: ${messageId}\r\n`);
+    return { messageId, bytes: Buffer.concat([own, shared]) };
+  };
+}
+
+async function build(mail: OutgoingMail): Promise<Buffer> {
+  const { default: MailComposer } = await import('nodemailer/lib/mail-composer');
+  const { from, method, inReplyTo } = mail;
+  const calendar = {
+    contentType: `text/calendar; charset=utf-8; method=${method}`,
+    content: Buffer.from(mail.calendar),
+    // Any other encoding lets a relay or a mail store change the line ends.
+    contentTransferEncoding: 'base64',
+  } as const;
+  const composer = new MailComposer({
+    from: { name: headerText(from.name ?? '', LONGEST_NAME), address: from.address },
+    subject: headerText(mail.subject, LONGEST_SUBJECT) || '(no subject)',
+    date: new Date(mail.date),
+    messageId: PLACEHOLDER_ID,
+    ...(inReplyTo !== null && MESSAGE_ID.test(inReplyTo) && { inReplyTo, references: inReplyTo }),
+    // The second header is what Exchange heeds in place of RFC 3834.
+    headers: mail.automatic ? { 'Auto-Submitted': 'auto-replied', 'X-Auto-Response-Suppress': 'OOF, AutoReply' } : {},
+    text: bodyText(mail.text),
+    html: bodyText(mail.html),
+    alternatives: [calendar],
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  return composer.compile().build();
+}
+
+function withoutMessageId(bytes: Buffer): Buffer {
+  const line = `\r\nMessage-ID: ${PLACEHOLDER_ID}`;
+  const at = bytes.indexOf(line);
+  return Buffer.concat([bytes.subarray(0, at), bytes.subarray(at + line.length)]);
+}
+
+function headerAddress(address: string): string {
+  if (!isMailbox(address)) throw new Error(`${JSON.stringify(address)} is not one mail address`);
+  return address.replace(/(?<=@).*[^ -~].*/, (domain) => domainToASCII(domain) || domain);
+}
+
+function headerText(text: string, longest: number): string {
+  const line = text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
+  return line.length > longest ? `${line.slice(0, longest).replace(/[\ud800-\udbff]$/, '')}…` : line;
+}
+
+/** The composer leaves out an empty part, but all three alternatives must be there. */
+function bodyText(text: string): string {
+  return text.replace(/\r\n?|\n/g, '\r\n') || '\r\n';
+}

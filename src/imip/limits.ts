@@ -1,0 +1,31 @@
+const MB = 1024 * 1024;
+
+export const MAX_MAIL_BYTES = 50 * MB;
+export const MAX_CALENDAR_BYTES = 5 * MB;
+export const MAX_FILE_BYTES = 200 * MB;
+export const MAX_DEPTH = 32;
+/** Of all `cid:` attachments of one mail. In base64 they still fit into a calendar that can be mailed on. */
+export const MAX_INLINED_BYTES = 3 * MB;
+
+export function tooLarge(what: string, limit: number): string {
+  return `The ${what} is larger than the limit of ${limit / MB} MB`;
+}
+
+export class LimitError extends Error {}
+
+const ALLOWANCES = {
+  delimiters: [10_000, 'The mail has more than the limit of 10,000 MIME parts'],
+  headerBytes: [2 * MB, tooLarge('header text of the mail', 2 * MB)],
+  unpackedBytes: [100 * MB, tooLarge('content of the enclosed mails', 100 * MB)],
+} as const;
+
+/** The work that taking one mail apart may cost, however it is nested. */
+export class Budget {
+  private readonly spent = { delimiters: 0, headerBytes: 0, unpackedBytes: 0 };
+
+  spend(what: keyof typeof ALLOWANCES, amount = 1): void {
+    const [limit, message] = ALLOWANCES[what];
+    this.spent[what] += amount;
+    if (this.spent[what] > limit) throw new LimitError(message);
+  }
+}

@@ -1,0 +1,71 @@
+import type { Budget } from '../limits.js';
+
+export interface Field {
+  /** Lower case. */
+  readonly name: string;
+  /** The whole field as written: a view into the mail, with its name, folds and line end. */
+  readonly bytes: Buffer;
+}
+
+export type Header = readonly Field[];
+
+const LF = 0x0a;
+const CR = 0x0d;
+const LONGEST_NAME = 100;
+const FIELD_NAME = /^([!-9;-~]+)[ \t]*:/;
+/** Where a sender forgot the empty line. */
+const BODY_START = /^(?:--|BEGIN:V)/i;
+
+/** Splits a mail or a part. A stray line among the fields is skipped, so that it hides none that follow. */
+export function splitHeader(bytes: Buffer, budget: Budget): { header: Header; body: Buffer } {
+  const header: Field[] = [];
+  let start = 0;
+  while (start < bytes.length) {
+    const lineEnd = endOfLine(bytes, start);
+    if (isEmptyLine(bytes, start)) return { header, body: bytes.subarray(lineEnd) };
+    const opening = bytes.toString('latin1', start, Math.min(lineEnd, start + LONGEST_NAME));
+    const name = FIELD_NAME.exec(opening)?.[1];
+    if (BODY_START.test(opening) || (name === undefined && start === 0)) break;
+    const end = endOfField(bytes, lineEnd, budget);
+    budget.spend('headerBytes', lineEnd - start);
+    if (name !== undefined) header.push({ name: name.toLowerCase(), bytes: bytes.subarray(start, end) });
+    start = end;
+  }
+  return { header, body: bytes.subarray(start) };
+}
+
+export function endOfLine(bytes: Buffer, start: number): number {
+  return bytes.indexOf(LF, start) + 1 || bytes.length;
+}
+
+/** A file whose line ends were converted twice has CR CR LF. */
+function isEmptyLine(bytes: Buffer, start: number): boolean {
+  let at = start;
+  while (bytes[at] === CR) at++;
+  return bytes[at] === LF;
+}
+
+function endOfField(bytes: Buffer, firstLineEnd: number, budget: Budget): number {
+  let end = firstLineEnd;
+  while (bytes[end] === 0x20 || bytes[end] === 0x09) {
+    const next = endOfLine(bytes, end);
+    budget.spend('headerBytes', next - end);
+    end = next;
+  }
+  return end;
+}
+
+/** The unfolded values of all fields of a name, from the top. */
+export function valuesOf(header: Header, name: string): string[] {
+  return header.filter((field) => field.name === name).map(unfolded);
+}
+
+export function valueOf(header: Header, name: string): string | null {
+  const field = header.find((one) => one.name === name);
+  return field ? unfolded(field) : null;
+}
+
+function unfolded({ bytes }: Field): string {
+  const text = bytes.toString('utf8', bytes.indexOf(0x3a) + 1);
+  return text.replace(/[\r\n]+/g, '').trim();
+}

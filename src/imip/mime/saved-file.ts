@@ -1,0 +1,55 @@
+import { hasUtf8Mark, narrowed } from '../../ical/reading/charset.js';
+import { isTnef } from '../tnef/stream.js';
+
+export type FileKind = 'mail' | 'calendar' | 'tnef' | 'unknown';
+
+const HEAD_BYTES = 65_536;
+const CALENDAR_START = /^[ \t]*BEGIN[ \t]*:[ \t]*V(?:CALENDAR|EVENT|TODO|JOURNAL|FREEBUSY)\b/im;
+const MAIL_FIELD =
+  /^(?:From|Sender|To|Cc|Bcc|Subject|Date|Message-ID|References|MIME-Version|Received|Return-Path|Auto-Submitted|Authentication-Results|DKIM-Signature|[a-z-]{1,20}-To|(?:Content|Received|Resent|List|ARC|X)-[\w-]+)[ \t]*:/im;
+/** `BEGIN:VCALENDAR` is a valid header field, so a sender could put it first. No calendar has these properties. */
+const TELLING_FIELD = /^(?:From[ \t]*:.*@|(?:Received|Return-Path|Delivered-To|Message-ID|MIME-Version)[ \t]*:)/im;
+/** A line of an mbox that begins a mail, as opposed to a sentence that begins with the same word. */
+const MBOX_SEPARATOR = /^From (?=[^\n]*\d:\d\d|\S*[ \r]*\n)[^\n]*\n(?=(?!BEGIN:)>?[!-9;-~]+:)/;
+const SEPARATOR_BYTES = 1024;
+
+/** Tells by the first bytes. A bare calendar counts as its owner's own act, so in doubt it is a mail. */
+export function kindOf(bytes: Buffer): FileKind {
+  if (isTnef(bytes)) return 'tnef';
+  const head = asNarrow(bytes.subarray(0, HEAD_BYTES));
+  if (
+    mboxSeparatorAt(head, 0) > 0 ||
+    MAIL_FIELD.test(head.toString('latin1', 0, Math.min(head.indexOf(':') + 1, 100)))
+  ) {
+    return 'mail';
+  }
+  const text = narrowed(head).toString('latin1');
+  const start = text.search(CALENDAR_START);
+  if (MAIL_FIELD.test(start < 0 ? text : text.slice(0, start))) return 'mail';
+  if (start < 0) return /^(?!BEGIN:)[\w-]+:.*\r*\n/i.test(text) ? 'mail' : 'unknown';
+  const [firstParagraph = ''] = text.trimStart().split(/\n\r*\n/, 1);
+  return TELLING_FIELD.test(firstParagraph) ? 'mail' : 'calendar';
+}
+
+/** The length of the mbox "From " line that begins here, or 0. */
+export function mboxSeparatorAt(bytes: Buffer, at: number): number {
+  return MBOX_SEPARATOR.exec(bytes.toString('latin1', at, at + SEPARATOR_BYTES))?.[0].length ?? 0;
+}
+
+/** Without a byte-order mark, and in UTF-8 if an editor saved it as UTF-16 or UTF-32. */
+export function asNarrow(bytes: Buffer): Buffer {
+  if (hasUtf8Mark(bytes)) return bytes.subarray(3);
+  const [first = 1, second = 1] = bytes;
+  return first === 0 || second === 0 || first >= 0xfe ? narrowed(bytes) : bytes;
+}
+
+/** Undoes what saving did to a mail: its encoding, old Mac line ends, and anything before the first header field. */
+export function asMailText(bytes: Buffer): Buffer {
+  const narrow = asNarrow(bytes);
+  const text = narrow.includes(0x0a) ? narrow : Buffer.from(narrow.map((byte) => (byte === 0x0d ? 0x0a : byte)));
+  const head = text.toString('latin1', 0, SEPARATOR_BYTES);
+  if (/^[!-9;-~]+[ \t]*:/.test(head)) return text;
+  const field = /^[!-9;-~]+:/m.exec(head);
+  const isHeader = field && (mboxSeparatorAt(text, 0) > 0 || MAIL_FIELD.test(head.slice(field.index)));
+  return isHeader ? text.subarray(field.index) : text;
+}

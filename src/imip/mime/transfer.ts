@@ -1,0 +1,68 @@
+import type { Part } from './part.js';
+
+const [TAB, LF, CR, SPACE, EQUALS] = [0x09, 0x0a, 0x0d, 0x20, 0x3d];
+const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) => '0123456789abcdef'.indexOf(lowerCaseOf(byte)));
+
+/** `yields`: the fewest bytes that one encoded byte stands for, line ends included. */
+const ENCODINGS = new Map([
+  ['base64', { decode: decodeBase64, yields: 0.7 }],
+  ['quoted-printable', { decode: decodeQuotedPrintable, yields: 0.3 }],
+]);
+
+type Encoded = Pick<Part, 'encoding' | 'size'>;
+
+export function isEncoded({ encoding }: Encoded): boolean {
+  return ENCODINGS.has(encoding);
+}
+
+/** Whether the content is over a limit for certain, by its encoded size alone. */
+export function surelyExceeds({ encoding, size }: Encoded, limit: number): boolean {
+  return size * (ENCODINGS.get(encoding)?.yields ?? 1) > limit;
+}
+
+export function contentOf({ encoding, body }: Pick<Part, 'encoding' | 'body'>): Buffer {
+  return ENCODINGS.get(encoding)?.decode(body) ?? body;
+}
+
+/** Mailing lists append a footer, and some senders pad every line. */
+function decodeBase64(body: Buffer): Buffer {
+  const text = body.toString('latin1');
+  if (!/[-_]|=[\r\n]*[A-Za-z\d+/]/.test(text)) return Buffer.from(text, 'base64');
+  const footer = text.search(/^(?:--|__)/m);
+  const bytes = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  for (const [run] of text.slice(0, footer < 0 ? undefined : footer).matchAll(/[^=]{2,}/g)) {
+    length += bytes.write(run, length, 'base64');
+  }
+  return bytes.subarray(0, length);
+}
+
+/** RFC 2045 6.7. An `=` that begins no escape stands for itself. */
+function decodeQuotedPrintable(body: Buffer): Buffer {
+  const bytes = Buffer.allocUnsafe(body.length);
+  let length = 0;
+  for (let at = 0; at < body.length; at++) {
+    const byte = body[at] ?? 0;
+    const escaped = byte === EQUALS ? hexAt(body, at + 1) : -1;
+    const breakEnd = byte === EQUALS && escaped < 0 ? endOfSoftBreak(body, at + 1) : -1;
+    if (breakEnd >= 0) at = breakEnd;
+    else bytes[length++] = escaped < 0 ? byte : escaped;
+    if (escaped >= 0) at += 2;
+  }
+  return bytes.subarray(0, length);
+}
+
+/** Negative unless two hexadecimal digits stand there. */
+function hexAt(body: Buffer, at: number): number {
+  return ((HEX_VALUES[body[at] ?? 0] ?? -1) << 4) | (HEX_VALUES[body[at + 1] ?? 0] ?? -1);
+}
+
+function endOfSoftBreak(body: Buffer, start: number): number {
+  let at = start;
+  while (body[at] === SPACE || body[at] === TAB || body[at] === CR) at++;
+  return at === body.length || body[at] === LF ? at : -1;
+}
+
+function lowerCaseOf(byte: number): string {
+  return String.fromCharCode(byte).toLowerCase();
+}

@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import { decodeWords, parseParameterized } from './headers/parameters.js';
+import { Budget } from './limits.js';
+import { splitHeader, valueOf, type Header } from './mime/header.js';
+import { opened } from './mime/parse.js';
+import type { Part } from './mime/part.js';
+import { failedMail, interpret } from './reading/interpret.js';
+import type { Mail, PartialMail, PartInfo } from './types.js';
+
+/** The header fields that a PartialMail must bring. */
+export const WANTED_HEADERS = [
+  ...['from', 'to', 'cc', 'subject', 'date', 'message-id', 'in-reply-to', 'return-path'],
+  ...['authentication-results', 'x-failed-recipients', 'content-type', 'content-class'],
+];
+
+const NO_BYTES = Buffer.alloc(0);
+const LONGEST_HEADER = 1024 * 1024;
+const REPLACED_FIELD = /^(?:mime-version|content-(?!class))/;
+
+/** Reads the parts that `planDownload` chose, with the result that the whole mail would give. */
+export async function readPartialMail(mail: PartialMail): Promise<Mail> {
+  let header: Header = [];
+  try {
+    const budget = new Budget();
+    ({ header } = splitHeader(mail.header, budget));
+    const children = mail.parts.map(({ info, content }) => opened(partOf(info, content), budget, 1));
+    const labels = { ...containerOf(header), filename: null, contentId: null, encoding: '7bit' };
+    return await interpret({ ...labels, size: 0, header, body: NO_BYTES, children }, false);
+  } catch (error) {
+    return failedMail(error, header);
+  }
+}
+
+function partOf(info: PartInfo, content: Buffer): Part {
+  const filename = info.filename && decodeWords(info.filename);
+  return { ...info, filename, size: content.length || info.size, header: [], body: content, children: [] };
+}
+
+/** A report stays one, or what it quotes would be taken for an invitation. */
+function containerOf(header: Header): Pick<Part, 'mediaType' | 'parameters'> {
+  const type = valueOf(header, 'content-type') ?? '';
+  if (!/^multipart\/report/i.test(type)) return { mediaType: 'multipart/mixed', parameters: {} };
+  const reportType = parseParameterized(type).parameters['report-type'] ?? 'delivery-status';
+  return { mediaType: 'multipart/report', parameters: { 'report-type': reportType } };
+}
+
+/** A valid mail of what was downloaded, to be kept with a message that is held or rejected. */
+export function assembleMail(mail: PartialMail): Buffer {
+  const { header } = splitHeader(mail.header.subarray(0, LONGEST_HEADER), new Budget());
+  const kept = header.filter(({ name }) => !REPLACED_FIELD.test(name));
+  // No content can hold its own hash.
+  const hash = mail.parts.reduce((sum, { content }) => sum.update(content), createHash('sha256'));
+  const boundary = hash.digest('hex').slice(0, 32);
+  const { mediaType, parameters } = containerOf(header);
+  const pieces = [
+    ...kept.flatMap(({ bytes }) => (bytes.at(-1) === 0x0a ? [bytes] : [bytes, '\r\n'])),
+    `MIME-Version: 1.0\r\n${field('Content-Type', mediaType, { ...parameters, boundary })}\r\n`,
+    ...mail.parts.flatMap(({ info, content }) => [`--${boundary}\r\n${partHeader(info)}\r\n`, content, '\r\n']),
+    `--${boundary}--\r\n`,
+  ];
+  return Buffer.concat(pieces.map((piece) => (typeof piece === 'string' ? Buffer.from(piece) : piece)));
+}
+
+function partHeader({ mediaType, parameters, filename, contentId, encoding }: PartInfo): string {
+  return [
+    field('Content-Type', mediaType, parameters),
+    field('Content-Transfer-Encoding', encoding),
+    filename === null ? '' : field('Content-Disposition', 'attachment', { filename }),
+    contentId === null ? '' : field('Content-ID', contentId),
+  ].join('');
+}
+
+function field(name: string, value: string, parameters: Readonly<Record<string, string>> = {}): string {
+  const written = Object.entries(parameters).map(
+    ([key, text]) => `;\r\n ${parameter(key.replace(/[^\w-]/g, ''), text)}`,
+  );
+  return `${name}: ${value.replace(/[^!-~]/g, '')}${written.join('')}\r\n`;
+}
+
+/** RFC 2231 carries what a quoted string cannot. */
+function parameter(name: string, value: string): string {
+  if (/^[ !#-[\]-~]*$/.test(value)) return `${name}="${value}"`;
+  return `${name}*=utf-8''${Buffer.from(value).toString('hex').toUpperCase().replace(/../g, '%$&')}`;
+}

@@ -1,0 +1,48 @@
+import { readCalendars } from '../ical/index.js';
+import { Budget, MAX_FILE_BYTES, MAX_MAIL_BYTES, tooLarge } from './limits.js';
+import { splitHeader, type Header } from './mime/header.js';
+import { parsePart } from './mime/parse.js';
+import { asMailText, asNarrow, kindOf } from './mime/saved-file.js';
+import type { Findings } from './reading/calendar-part.js';
+import { readWinmail } from './reading/calendars.js';
+import { blankMail, failedMail, interpret, refusedMail } from './reading/interpret.js';
+import type { Mail, ReadMailOptions } from './types.js';
+
+const HEADER_BYTES = 262_144;
+
+/** Reads a mail, a bare calendar file or a bare winmail.dat. What cannot be read is named in `problems`. */
+export async function readMail(bytes: Buffer, options: ReadMailOptions = {}): Promise<Mail> {
+  const { check = false, mailOnly = false } = options;
+  try {
+    const kind = kindOf(bytes);
+    if (kind === 'mail') return await readMessage(bytes, check);
+    if (bytes.length === 0) return refusedMail('The file is empty');
+    if (mailOnly) return refusedMail('This is no mail: it has no mail header');
+    if (kind === 'unknown') return refusedMail('This is neither a mail nor a calendar: BEGIN:VCALENDAR is missing');
+    if (bytes.length > MAX_FILE_BYTES) return refusedMail(tooLarge('file', MAX_FILE_BYTES));
+    const found = kind === 'tnef' ? await readWinmail(bytes, null, []) : readCalendarFile(bytes, check);
+    return { ...blankMail([]), ...found, bare: true };
+  } catch (error) {
+    return failedMail(error, headerOf(bytes));
+  }
+}
+
+async function readMessage(bytes: Buffer, check: boolean): Promise<Mail> {
+  if (bytes.length > MAX_MAIL_BYTES) return refusedMail(tooLarge('mail', MAX_MAIL_BYTES), headerOf(bytes));
+  const file = asNarrow(bytes);
+  const root = parsePart(asMailText(file), new Budget());
+  const mail = await interpret(root, check);
+  if (!check) return mail;
+  const { adviceOn } = await import('./reading/advice.js');
+  return { ...mail, problems: [...mail.problems, ...adviceOn(mail, root, file)] };
+}
+
+function readCalendarFile(bytes: Buffer, check: boolean): Findings {
+  const { calendars, problems } = readCalendars(bytes, { check, maxBytes: MAX_FILE_BYTES });
+  return { calendars: calendars.map((calendar) => ({ ...calendar, headerMethod: null })), problems };
+}
+
+/** Enough to tell whose mail was refused. */
+function headerOf(bytes: Buffer): Header {
+  return splitHeader(asMailText(bytes.subarray(0, HEADER_BYTES)), new Budget()).header;
+}

@@ -1,0 +1,174 @@
+import { isAscii } from 'node:buffer';
+import { fieldsOf, type Problem } from '../../ical/index.js';
+import { valueOf } from '../mime/header.js';
+import { ownParts, roleOf, type Part } from '../mime/part.js';
+import { contentOf } from '../mime/transfer.js';
+import type { Mail } from '../types.js';
+
+interface Subject {
+  readonly mail: Mail;
+  readonly root: Part;
+  readonly parts: readonly Part[];
+  /** The part that mail programs take for the invitation, if any does. */
+  readonly calendar: Part;
+  readonly parent: Part | undefined;
+  /** Whether its method asks a mail program to do more than offer a file. */
+  readonly schedules: boolean;
+}
+
+interface Rule {
+  readonly applies: (subject: Subject) => boolean;
+  readonly message: string;
+  readonly cure: string;
+  /** The header field to point at, of the calendar part or of the mail. */
+  readonly at?: readonly ['calendar' | 'root', string];
+}
+
+const TYPE = ['calendar', 'content-type'] as const;
+const ALTERNATIVES = 'Send a multipart/alternative of text/plain, text/html and text/calendar, in that order.';
+const FROM_GUEST = new Set(['REPLY', 'COUNTER', 'REFRESH']);
+
+const RULES: readonly Rule[] = [
+  {
+    applies: ({ calendar, schedules }) => schedules && calendar.mediaType !== 'text/calendar',
+    message: 'No part is text/calendar, so Outlook shows the invitation as an attachment (RFC 6047 2.4)',
+    cure: 'Write Content-Type: text/calendar; charset=utf-8; method= and the METHOD.',
+    at: TYPE,
+  },
+  {
+    applies: ({ calendar, schedules }) =>
+      schedules && /^attachment/i.test(valueOf(calendar.header, 'content-disposition') ?? ''),
+    message: 'The calendar part is marked as an attachment, so Outlook may show a file and no buttons to answer',
+    cure: 'Leave Content-Disposition out. A copy as application/ics may be attached beside it.',
+    at: ['calendar', 'content-disposition'],
+  },
+  {
+    applies: ({ parent, schedules }) => schedules && parent !== undefined && !isAlternative(parent),
+    message: 'The calendar is not an alternative of the text, so Outlook may show it as an attachment',
+    cure: ALTERNATIVES,
+    at: TYPE,
+  },
+  {
+    applies: ({ parent, calendar }) => isAlternative(parent) && parent?.children.at(-1) !== calendar,
+    message: 'The calendar is not the last alternative, which is the one that mail programs prefer (RFC 2046 5.1.4)',
+    cure: ALTERNATIVES,
+    at: TYPE,
+  },
+  {
+    applies: ({ parts }) => !parts.some((part) => /^text\/(?:plain|html)$/.test(part.mediaType)),
+    message: 'The mail has no text for people whose mail program knows no calendars (RFC 6047 2.4)',
+    cure: ALTERNATIVES,
+    at: TYPE,
+  },
+  {
+    applies: ({ mail, schedules }) => schedules && mail.calendars.length > 1,
+    message: 'The mail holds several different calendars, and most mail programs act on one at most',
+    cure: 'Send each in a mail of its own.',
+    at: TYPE,
+  },
+  {
+    applies: ({ calendar }) => calendar.parameters.charset === undefined && !isAscii(contentOf(calendar)),
+    message: 'The calendar is not ASCII, but its Content-Type names no charset (RFC 6047 2.4)',
+    cure: 'Add charset=utf-8.',
+    at: TYPE,
+  },
+  {
+    applies: ({ calendar }) => !/^(?:utf-8|us-ascii)$/i.test(calendar.parameters.charset ?? 'utf-8'),
+    message: 'The charset of the calendar part is not UTF-8 (RFC 6047 2.4)',
+    cure: 'Write the calendar in UTF-8, with charset=utf-8.',
+    at: TYPE,
+  },
+  {
+    applies: ({ calendar }) => calendar.encoding === '7bit' && !isAscii(calendar.body),
+    message: 'The calendar is not ASCII, but is sent as 7bit (RFC 6047 2.5)',
+    cure: 'Use the Content-Transfer-Encoding base64 or quoted-printable.',
+    at: TYPE,
+  },
+  {
+    applies: ({ calendar, mail }) => namesOtherComponent(calendar, mail),
+    message: 'The component parameter names a component that the calendar does not hold (RFC 6047 2.4)',
+    cure: 'Correct it, or leave it out.',
+    at: TYPE,
+  },
+  {
+    applies: ({ mail }) => mail.sender === null,
+    message: 'From does not name exactly one address, so the sender cannot be matched with the calendar',
+    cure: 'Write one From header with one address.',
+    at: ['root', 'from'],
+  },
+  {
+    applies: ({ mail, schedules }) => schedules && isFromStranger(mail),
+    message: 'From is not the ORGANIZER, or in an answer the ATTENDEE, so receivers may distrust it (RFC 6047 3)',
+    cure: 'Send it from that address, or name the sender in SENT-BY.',
+    at: ['root', 'from'],
+  },
+  {
+    applies: ({ mail }) => mail.dmarc?.result === 'fail',
+    message: 'The mail failed DMARC, so receivers may take it for forged',
+    cure: 'Send it through a server that SPF or DKIM ties to the domain in From.',
+    at: ['root', 'authentication-results'],
+  },
+  ...['MIME-Version', 'Date', 'Message-ID'].map((name): Rule => ({
+    applies: ({ root }) => valueOf(root.header, name.toLowerCase()) === null,
+    message: `The mail has no ${name} header, which some receivers insist on`,
+    cure: 'Add it.',
+  })),
+];
+
+/** How the mail around a calendar breaks RFC 6047 or trips a common client. Lines are those of `file`. */
+export function adviceOn(mail: Mail, root: Part, file: Buffer): Problem[] {
+  const subject = subjectOf(mail, root);
+  if (!subject) return mail.calendars.length > 0 ? [NO_CALENDAR_PART] : [];
+  return RULES.filter(({ applies }) => applies(subject)).map(({ message, cure, at }) => {
+    const field = at && subject[at[0]].header.find(({ name }) => name === at[1]);
+    const line = field && lineOf(field.bytes, file);
+    return { severity: 'advice', message, cure, ...(line && { line }) };
+  });
+}
+
+const NO_CALENDAR_PART: Problem = {
+  severity: 'advice',
+  message: 'The mail has no calendar part of its own, so most mail programs offer no buttons to answer',
+  cure: ALTERNATIVES,
+};
+
+function subjectOf(mail: Mail, root: Part): Subject | null {
+  const parts = ownParts(root);
+  const candidates = parts.filter((part) => roleOf(part) === 'calendar');
+  const typed = candidates.filter(({ mediaType }) => mediaType === 'text/calendar');
+  const alternatives = new Set(parts.filter(isAlternative).flatMap(({ children }) => children));
+  const calendar = typed.find((part) => alternatives.has(part)) ?? typed[0] ?? candidates[0];
+  if (!calendar || mail.calendars.length === 0) return null;
+  const parent = parts.find((part) => part.children.includes(calendar));
+  const schedules = mail.calendars.some(
+    ({ method, headerMethod }) => (method ?? headerMethod ?? 'PUBLISH') !== 'PUBLISH',
+  );
+  return { mail, root, parts, calendar, parent, schedules };
+}
+
+function isAlternative(part: Part | undefined): boolean {
+  return part?.mediaType === 'multipart/alternative';
+}
+
+function namesOtherComponent({ parameters }: Part, { calendars }: Mail): boolean {
+  const named = parameters.component?.toUpperCase();
+  return named !== undefined && !calendars.some(({ items }) => items.some(({ item }) => item.component.name === named));
+}
+
+function isFromStranger({ calendars, sender }: Mail): boolean {
+  return calendars.some(({ method, items: [first] }) => {
+    if (!first || sender === null) return false;
+    const { organizer, attendees } = fieldsOf(first.item);
+    const entitled = FROM_GUEST.has(method ?? '') ? attendees : [organizer ?? []].flat();
+    return entitled.length > 0 && !entitled.some((one) => [one.address, one.sentBy, one.email].includes(sender));
+  });
+}
+
+/** Undefined for a field of a part that had to be decoded, which is on no line of the file. */
+function lineOf(field: Buffer, file: Buffer): number | undefined {
+  const offset = field.byteOffset - file.byteOffset;
+  if (field.buffer !== file.buffer || offset < 0 || offset >= file.length) return undefined;
+  let line = 1;
+  for (let at = 0; at < offset; at++) if (file[at] === 0x0a) line++;
+  return line;
+}

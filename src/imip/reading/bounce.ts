@@ -1,0 +1,93 @@
+import { readCalendars, type Calendar } from '../../ical/index.js';
+import { addressesOf } from '../headers/addresses.js';
+import { messageIdIn } from '../headers/envelope.js';
+import { decodeWords } from '../headers/parameters.js';
+import { Budget, MAX_CALENDAR_BYTES } from '../limits.js';
+import { valueOf } from '../mime/header.js';
+import { parsePart } from '../mime/parse.js';
+import { ownParts, roleOf, type Part } from '../mime/part.js';
+import { asMailText } from '../mime/saved-file.js';
+import { contentOf } from '../mime/transfer.js';
+import type { Bounce } from '../types.js';
+import { calendarsIn } from './calendars.js';
+import { failuresInNotice, failuresInStatus, type Failure } from './failures.js';
+
+const LONGEST_STATUS = 1024 * 1024;
+/** The first header field of a mail that is quoted in the text, with its quotation marks. */
+const QUOTE_START = /^(> ?)?(?:Return-Path|Received|DKIM-Signature|Message-ID|MIME-Version|From|To|Date):/im;
+
+/** Who was not reached, and by which mail. */
+export async function readBounce(mail: Part): Promise<Bounce> {
+  const parts = ownParts(mail);
+  const quotes = parts.flatMap(quotesIn);
+  const quotedIds = quotes.flatMap(({ header }) => messageIdIn(valueOf(header, 'message-id') ?? '') ?? []);
+  const answeredId = messageIdIn(valueOf(mail.header, 'in-reply-to') ?? '');
+  return {
+    failures: await failuresOf(mail, parts, quotes),
+    quotedMessageIds: quotedIds.length > 0 || answeredId === null ? [...new Set(quotedIds)] : [answeredId],
+    quotedCalendars: await quotedCalendars(mail, parts, quotes),
+  };
+}
+
+function textOf(part: Part, limit: number): string {
+  return contentOf({ encoding: part.encoding, body: part.body.subarray(0, limit) }).toString('latin1');
+}
+
+function quotesIn(part: Part): readonly Part[] {
+  const role = roleOf(part);
+  if (role === 'mail') return part.children;
+  if (role === 'headers') return [parsePart(asMailText(contentOf(part)), new Budget())];
+  if (part.mediaType !== 'text/plain') return [];
+  const text = textOf(part, 2 * MAX_CALENDAR_BYTES);
+  const start = QUOTE_START.exec(text);
+  if (!start) return [];
+  const quote = start[1] ? text.slice(start.index).replace(/^> ?/gm, '') : text.slice(start.index);
+  return [parsePart(Buffer.from(quote, 'latin1'), new Budget())];
+}
+
+async function quotedCalendars(
+  mail: Part,
+  parts: readonly Part[],
+  quotes: readonly Part[],
+): Promise<readonly Calendar[]> {
+  for (const quote of [...quotes, mail]) {
+    const { calendars } = await calendarsIn(quote, false);
+    if (calendars.length > 0) return calendars;
+  }
+  const texts = parts.filter(({ mediaType }) => mediaType === 'text/plain');
+  return texts.flatMap((part) => readCalendars(contentOf(part), { maxBytes: MAX_CALENDAR_BYTES }).calendars);
+}
+
+async function failuresOf(mail: Part, parts: readonly Part[], quotes: readonly Part[]): Promise<Failure[]> {
+  const reportType = parts.find(({ mediaType }) => mediaType === 'multipart/report')?.parameters['report-type'];
+  if (reportType !== undefined && !/delivery-status/i.test(reportType)) return [];
+  const statuses = parts.filter((part) => roleOf(part) === 'status').map((part) => textOf(part, LONGEST_STATUS));
+  const reported = failuresInStatus(Buffer.from(statuses.join('\n\n').slice(0, LONGEST_STATUS), 'latin1').toString());
+  if (reported) return reported;
+  const text = await noticeIn(parts);
+  return (
+    failuresInStatus(text) ??
+    failuresInNotice({
+      subject: ownSubject(mail),
+      text,
+      named: addressesOf(mail.header, 'x-failed-recipients'),
+      addressees: quotes.flatMap(({ header }) => addressesOf(header, 'to')),
+    })
+  );
+}
+
+/** Without the subject of the returned mail, which often follows a colon and may speak of a delay itself. */
+function ownSubject({ header }: Part): string {
+  const subject = decodeWords(valueOf(header, 'subject')?.slice(0, 1000) ?? '');
+  return /^warning:/i.test(subject) ? subject : subject.replace(/:.*/, '');
+}
+
+/** The server's own words, up to the mail that it quotes. */
+async function noticeIn(parts: readonly Part[]): Promise<string> {
+  const part =
+    parts.find((one) => one.mediaType === 'text/plain') ?? parts.find((one) => one.mediaType === 'text/html');
+  if (!part) return '';
+  const { readableText } = await import('../mime/readable-text.js');
+  const text = await readableText(part);
+  return text.slice(0, QUOTE_START.exec(text)?.index);
+}

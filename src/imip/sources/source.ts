@@ -1,0 +1,122 @@
+import { createReadStream, type Stats } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { hasUtf8Mark } from '../../ical/reading/charset.js';
+import { MAX_FILE_BYTES, MAX_MAIL_BYTES, tooLarge } from '../limits.js';
+import { asNarrow, kindOf, mboxSeparatorAt } from '../mime/saved-file.js';
+import type { Source, SourceEntry } from '../types.js';
+import { listFolder } from './folder.js';
+import { splitMbox } from './mbox.js';
+
+const CHUNK_BYTES = 1024 * 1024;
+const HEAD_BYTES = 8192;
+const CAUSES = new Map([
+  ['ENOENT', 'there is no such file or folder'],
+  ['ENOTDIR', 'part of the path is not a folder'],
+  ['EACCES', 'permission is denied'],
+  ['EPERM', 'permission is denied'],
+  ['ELOOP', 'its symbolic links form a loop'],
+]);
+
+/** Each mail or calendar file of a source, one at a time. */
+export function readSource(source: Source): AsyncIterable<SourceEntry> {
+  if (typeof source === 'string') return readPath(source, []);
+  const { name, content } = source;
+  return readContent(
+    name,
+    typeof content === 'string'
+      ? Buffer.from(content)
+      : Buffer.from(content.buffer, content.byteOffset, content.length),
+  );
+}
+
+/** The sum of the sizes that `readSource` will give, for a progress bar. What cannot be read counts as nothing. */
+export async function sizeOfSource(source: Source): Promise<number> {
+  return typeof source === 'string' ? sizeOfPath(source, []) : Buffer.byteLength(source.content);
+}
+
+async function sizeOfPath(path: string, parents: readonly Stats[]): Promise<number> {
+  try {
+    const stats = await stat(path);
+    if (!stats.isDirectory()) return stats.size;
+    if (isAmong(stats, parents)) return 0;
+    let sum = 0;
+    for (const inner of (await listFolder(path)).paths) sum += await sizeOfPath(inner, [...parents, stats]);
+    return sum;
+  } catch {
+    return 0;
+  }
+}
+
+/** A symbolic link may lead back to a folder that is being read. */
+function isAmong(folder: Stats, parents: readonly Stats[]): boolean {
+  return parents.some(({ dev, ino }) => dev === folder.dev && ino === folder.ino);
+}
+
+async function* readPath(path: string, parents: readonly Stats[], inMaildir = false): AsyncGenerator<SourceEntry> {
+  try {
+    const stats = await stat(path);
+    if (stats.isDirectory()) {
+      if (inMaildir || isAmong(stats, parents)) return;
+      const { paths, isMaildir } = await listFolder(path);
+      for (const inner of paths) yield* readPath(inner, [...parents, stats], isMaildir);
+    } else if (inMaildir) {
+      yield await readMaildirFile(path, stats.size);
+    } else {
+      const isSmall = stats.isFile() && stats.size <= CHUNK_BYTES;
+      yield* isSmall ? readContent(path, await readFile(path)) : streamFile(path, stats.size);
+    }
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    yield { name: path, size: 0, error: `Cannot read ${path}: ${CAUSES.get(code) ?? message}` };
+  }
+}
+
+async function readMaildirFile(name: string, size: number): Promise<SourceEntry> {
+  if (size > MAX_MAIL_BYTES) return { name, size, error: tooLarge('mail', MAX_MAIL_BYTES) };
+  return { name, size, mailOnly: true, bytes: await readFile(name) };
+}
+
+async function* readContent(name: string, bytes: Buffer): AsyncGenerator<SourceEntry> {
+  if (isMbox(asNarrow(bytes.subarray(0, HEAD_BYTES)))) yield* splitMbox(name, [asNarrow(bytes)]);
+  else yield { name, size: bytes.length, bytes };
+}
+
+function isMbox(head: Buffer): boolean {
+  return mboxSeparatorAt(head, 0) > 0;
+}
+
+/** For a large file or a pipe, whose `size` is 0. Only an mbox may be of any length. */
+async function* streamFile(name: string, size: number): AsyncGenerator<SourceEntry> {
+  const stream = createReadStream(name, { highWaterMark: CHUNK_BYTES });
+  const chunks = (stream as AsyncIterable<Buffer>)[Symbol.asyncIterator]();
+  try {
+    const head = await take(chunks, HEAD_BYTES);
+    const text = hasUtf8Mark(head) ? head.subarray(3) : head;
+    if (isMbox(text)) return yield* splitMbox(name, joined(text, chunks));
+    const isMail = kindOf(head) === 'mail' && !isMbox(asNarrow(head));
+    const [what, limit] = isMail ? ['mail', MAX_MAIL_BYTES] : ['file', MAX_FILE_BYTES];
+    const bytes = size > limit ? null : await take(joined(head, chunks), limit + 1);
+    if (bytes && bytes.length <= limit) yield* readContent(name, bytes);
+    else yield { name, size, error: tooLarge(what, limit) };
+  } finally {
+    stream.destroy();
+  }
+}
+
+/** At least so many bytes, unless the stream ends first. */
+async function take(chunks: AsyncIterator<Buffer>, wanted: number): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  while (size < wanted) {
+    const next = await chunks.next();
+    if (next.done) break;
+    pieces.push(next.value);
+    size += next.value.length;
+  }
+  return Buffer.concat(pieces);
+}
+
+async function* joined(head: Buffer, chunks: AsyncIterator<Buffer>): AsyncGenerator<Buffer> {
+  yield head;
+  yield* { [Symbol.asyncIterator]: () => chunks };
+}
