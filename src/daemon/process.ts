@@ -20,7 +20,7 @@ async function createLog(verbose: boolean): Promise<Log> {
   // A log that cannot be written, as on a full disk, is no reason to stop.
   const standardError = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => undefined);
   const formatters = { level: (level: string) => ({ level }) };
-  return pino(
+  return pino<never>(
     { level: verbose ? 'debug' : 'info', timestamp: pino.stdTimeFunctions.isoTime, formatters },
     standardError,
   );

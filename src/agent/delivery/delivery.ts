@@ -65,6 +65,7 @@ export class Delivery {
         if (!stopping.aborted) await new Promise((resolve) => stopping.addEventListener('abort', resolve));
       } finally {
         await this.closeQueue();
+        this.sender.close();
         this.daemon = null;
       }
     });

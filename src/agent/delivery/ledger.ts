@@ -110,6 +110,8 @@ export class Ledger {
   }
 
   private async claim(tables: Tables, now: Instant): Promise<Admission> {
+    // After a reload, a daemon's next sweep goes on with the account's new settings.
+    if (!this.bounds && !this.scope.runtime.config.accounts.includes(this.scope.account)) return NOTHING;
     const isMail = this.lane === MAIL_LANE;
     if (isMail && (await pauseInForce(tables, now)) !== null) return NOTHING;
     const reach = this.reach(now);
@@ -124,12 +126,7 @@ export class Ledger {
   private async conclude(attempts: readonly Attempt[], troubles: readonly Trouble[]): Promise<void> {
     const { log } = this.scope.runtime;
     const account = this.scope.account.address;
-    for (const { row, reason } of troubles.filter(({ final }) => final)) {
-      // A webhook that failed must not cause another.
-      await (row.channel === 'mail'
-        ? failDelivery(this.scope, row, reason)
-        : this.tables().outbox.fail(row.id, reason));
-    }
+    for (const { row, reason } of troubles.filter(({ final }) => final)) await failDelivery(this.scope, row, reason);
     for (const { row } of attempts.filter(({ row, result }) => result.ok && row.channel === 'mail')) {
       log.info({ account, id: row.id, uid: row.uid, method: row.method, to: row.recipient }, 'Mail sent.');
     }
