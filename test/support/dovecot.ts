@@ -88,7 +88,7 @@ export async function startDovecot(options: DovecotOptions = {}) {
   const folderOf = (user: string, folder = 'INBOX') => join(root, 'mail', user, folder === 'INBOX' ? '' : `.${folder}`);
   ownFolder(join(root, 'mail'));
   writeFileSync(join(root, 'dovecot.conf'), configuration(root, port, options));
-  const introspection = `introspection_url = ${options.introspectionUrl}\nintrospection_mode = post\nusername_attribute = email\n`;
+  const introspection = `introspection_url = ${options.introspectionUrl}\nintrospection_mode = post\nusername_attribute = email\nactive_attribute = active\nactive_value = true\n`;
   if (options.introspectionUrl) writeFileSync(join(root, 'oauth2.conf'), introspection);
   let server: Child;
   let delivered = 0;

@@ -56,8 +56,7 @@ export async function startTokenServer(user: string) {
       verification_uri: 'https://example.org/device',
       interval: 0.05,
     }),
-    '/introspect': (form) =>
-      state.accessTokens.includes(form.get('token') ?? '') ? { email: user } : { error: 'invalid_token' },
+    '/introspect': (form) => ({ email: user, active: state.accessTokens.includes(form.get('token') ?? '') }),
   };
 
   const server = createServer(async (request, response) => {

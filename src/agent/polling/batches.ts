@@ -1,7 +1,7 @@
-import { planDownload } from '../../imip/index.js';
+import { needsContent, planDownload } from '../../imip/index.js';
 import { Fetcher, type ImapSession } from '../../mailbox/index.js';
 import { needsArrival, treatmentOf, type Cursor } from './cursor.js';
-import { download, MAX_MAIL_BYTES, unreadable, type Download, type Wanted } from './download.js';
+import { download, unreadable, type Download, type Wanted } from './download.js';
 
 /** What one transaction applies. */
 export interface Batch {
@@ -49,8 +49,8 @@ async function plan(fetcher: Fetcher, cursor: Cursor, uids: readonly number[]): 
     const size = structure?.size ?? sizes.get(uid) ?? BATCH_BYTES;
     const parts = structure ? planDownload(structure, size) : 'whole';
     if (parts.length === 0) return [];
-    const bytes = parts === 'whole' ? size : parts.reduce((sum, part) => sum + part.size, 0);
-    return [{ uid, parts: bytes > MAX_MAIL_BYTES ? 'whole' : parts, bytes }];
+    const bytes = parts === 'whole' ? size : parts.filter(needsContent).reduce((sum, part) => sum + part.size, 0);
+    return [{ uid, parts, bytes }];
   });
   const arrivals = await fetcher.arrivals(candidates.map(({ uid }) => uid).filter((uid) => needsArrival(cursor, uid)));
   return candidates.flatMap((mail) => {

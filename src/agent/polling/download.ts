@@ -1,4 +1,13 @@
-import { assembleMail, readMail, readPartialMail, WANTED_HEADERS, type Mail, type PartInfo } from '../../imip/index.js';
+import {
+  assembleMail,
+  MAX_MAIL_BYTES,
+  needsContent,
+  readMail,
+  readPartialMail,
+  WANTED_HEADERS,
+  type Mail,
+  type PartInfo,
+} from '../../imip/index.js';
 import type { Fetcher, Sections } from '../../mailbox/index.js';
 
 export interface Wanted {
@@ -13,20 +22,18 @@ export interface Download {
   readonly raw: () => Buffer;
 }
 
-/** The limit for one mail. Of a longer one, only enough is fetched for the reader to reject it. */
-export const MAX_MAIL_BYTES = 50 * 1024 * 1024;
-
 /** A mail that vanished, or that the server cannot hand over, is missing from the result. */
 export async function download(fetcher: Fetcher, mails: readonly Wanted[]): Promise<Map<number, Download>> {
   const downloads = new Map<number, Download>();
   for (const [paths, group] of byWantedParts(mails)) {
-    const found = await fetcher.sections(uidsOf(group), WANTED_HEADERS, paths.split(' '));
+    const found = await fetcher.sections(uidsOf(group), WANTED_HEADERS, paths ? paths.split(' ') : []);
     for (const { uid, parts } of group) {
       const partial = parts !== 'whole' && partialDownload(parts, found.get(uid));
       if (partial) downloads.set(uid, partial);
     }
   }
   const whole = mails.filter(({ uid }) => !downloads.has(uid));
+  // Of a mail that may be past the limit, only enough is fetched for the reader to reject it.
   const maxLength = whole.some(({ parts, bytes }) => parts !== 'whole' || bytes > MAX_MAIL_BYTES / 2)
     ? MAX_MAIL_BYTES + 1
     : undefined;
@@ -41,7 +48,10 @@ function byWantedParts(mails: readonly Wanted[]): Map<string, Wanted[]> {
   const groups = new Map<string, Wanted[]>();
   for (const mail of mails) {
     if (mail.parts === 'whole') continue;
-    const paths = mail.parts.map(({ path }) => path).join(' ');
+    const paths = mail.parts
+      .filter(needsContent)
+      .map(({ path }) => path)
+      .join(' ');
     const group = groups.get(paths) ?? [];
     group.push(mail);
     groups.set(paths, group);
@@ -53,7 +63,7 @@ function byWantedParts(mails: readonly Wanted[]): Map<string, Wanted[]> {
 function partialDownload(wanted: readonly PartInfo[], sections: Sections | undefined): Download | null {
   if (!sections) return null;
   const parts = wanted.map((info) => ({ info, content: sections.parts.get(info.path) || Buffer.alloc(0) }));
-  if (parts.some(({ info, content }) => info.size > 0 && content.length === 0)) return null;
+  if (parts.some(({ info, content }) => info.size > 0 && needsContent(info) && content.length === 0)) return null;
   const mail = { header: sections.header, parts };
   return { read: () => readPartialMail(mail), raw: () => assembleMail(mail) };
 }

@@ -78,12 +78,11 @@ function accountDraft(input: InitInput): AccountInput {
   if ((provider ? PROVIDERS[provider] : providerOfHost(imap.host ?? '')) === PROVIDERS.microsoft && !input.clientId) {
     throw new RsvpdError(
       'invalid',
-      'Microsoft 365 takes no passwords over IMAP; register an application and give its id',
-      'client-id',
+      'Microsoft 365 takes no passwords over IMAP; register an application and give --client-id',
     );
   }
   const clientSecret = input.clientSecretEnv
-    ? variable(input.clientSecretEnv, 'client-secret-env')
+    ? variable(input.clientSecretEnv, '--client-secret-env')
     : literal(input.clientSecret);
   // With a secret of its own, an application at Microsoft signs in without a person.
   const flow = provider === 'microsoft' && clientSecret ? 'client-credentials' : undefined;
@@ -109,7 +108,7 @@ function passwordOf({ password, passwordEnv, passwordFile, passwordCommand, clie
   if (clientId) return undefined;
   if (passwordFile) return { file: literal(resolve(passwordFile)) };
   if (passwordCommand) return { command: literal(passwordCommand) };
-  return password ? literal(password) : variable(passwordEnv ?? DEFAULT_VARIABLE, 'password-env');
+  return password ? literal(password) : variable(passwordEnv ?? DEFAULT_VARIABLE, '--password-env');
 }
 
 function endpoint(text: string | undefined): { host?: string; port?: number } {
@@ -117,9 +116,9 @@ function endpoint(text: string | undefined): { host?: string; port?: number } {
   return { host, port: port === undefined ? undefined : Number(port) };
 }
 
-function variable(name: string, field: string): string {
+function variable(name: string, flag: string): string {
   if (/^[A-Za-z_]\w*$/.test(name)) return `\${${name}}`;
-  throw new RsvpdError('invalid', "must be a variable's name, such as ROOM_PASSWORD, and not its value", field);
+  throw new RsvpdError('invalid', `${flag} takes a variable's name, such as ROOM_PASSWORD, and not its value`);
 }
 
 /** Keeps text that looks like `${NAME}` from being read as a variable. */

@@ -47,7 +47,7 @@ export class Fetcher {
     paths: readonly string[],
   ): Promise<Map<number, Sections>> {
     return this.collect(uids, { headers: [...headerNames], bodyParts: [...paths] }, ({ headers, bodyParts }) =>
-      headers && bodyParts ? { header: headers, parts: bodyParts } : null,
+      headers ? { header: headers, parts: bodyParts ?? new Map<string, Buffer>() } : null,
     );
   }
 
