@@ -54,6 +54,11 @@ describe('writing', () => {
     expect(written(items, null, 'Asia/Tokyo')).toContain('RRULE:FREQ=DAILY;UNTIL=20310703T010000Z');
   });
 
+  it("writes an end whose zone is unknown in the start's, as it is read", () => {
+    const { items } = read(calendar(at('Asia/Tokyo', 'DTEND;TZID=Nowhere:20310701T110000')));
+    expect(written(items)).toContain('DTEND;TZID=Asia/Tokyo:20310701T110000');
+  });
+
   it('defines an IANA zone with rules', () => {
     const lines = written(read(calendar(at('Europe/Berlin'))).items);
     expect(lines).toEqual(expect.arrayContaining(['TZID:Europe/Berlin', 'RRULE:FREQ=YEARLY;BYDAY=-1SU;BYMONTH=3']));

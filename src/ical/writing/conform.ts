@@ -3,7 +3,7 @@ import type { Rule, Time, ZoneId } from '../../time/index.js';
 import { RESTRICTIONS } from '../checks/restrictions.js';
 import { fieldsOf } from '../fields.js';
 import { withProperties } from '../item.js';
-import { findProperty, inZoneOf, parameterOf } from '../property.js';
+import { findProperty, inZoneOf, parameterOf, withParameters } from '../property.js';
 import { rulesIn, untilFits, withFittingUntil } from '../timing.js';
 import type { CalendarItem, Component, Property } from '../types.js';
 import { escapeText, splitText, unescapeText } from '../values/text.js';
@@ -42,16 +42,20 @@ function reescaped(property: Property): Property {
 
 function withConformingTimes(item: CalendarItem, local: ZoneId): CalendarItem {
   const startProperty = findProperty(item.component, 'DTSTART');
-  const { timing } = fieldsOf(item);
+  const { timing, end } = fieldsOf(item);
   if (!startProperty || !timing) return item;
   // An unknown TZID is written with the account's rules, so its times are no longer floating.
   const hasUnknownZone = timing.start.kind === 'floating' && parameterOf(startProperty, 'TZID') !== undefined;
   const start: Time = hasUnknownZone ? { kind: 'zoned', wall: timing.start.wall, zone: local } : timing.start;
   const isBackwards = timing.end && toInstant(timing.end, local) < toInstant(start, local);
+  // An end in an unknown zone is read in that of the start, and must be written so.
+  const borrowsZone = end?.kind === 'floating' && timing.start.kind === 'zoned';
   const properties = item.component.properties.flatMap((property) => {
     const { name, value } = property;
     if (name === 'DTEND' || name === 'DUE')
-      return isBackwards && name === 'DTEND' ? [] : inZoneOf(startProperty, property);
+      return isBackwards && name === 'DTEND'
+        ? []
+        : inZoneOf(startProperty, borrowsZone ? withParameters(property, { TZID: null }) : property);
     if (name === 'DURATION') return value.startsWith('-') ? [] : property;
     return name === 'RRULE' || name === 'EXRULE' ? conformRule(property, start, local) : property;
   });
