@@ -18,6 +18,7 @@ export interface OutgoingMail {
 
 /** A word cannot be folded, and no line may pass 998 octets (RFC 5322 2.1.1). */
 const [LONGEST_SUBJECT, LONGEST_NAME] = [900, 200];
+const ENCODED_WORD_LENGTH = 52;
 const MESSAGE_ID = /^<[!-;=?-~]{1,900}>$/;
 const PLACEHOLDER_ID = '<placeholder@rsvpd.invalid>';
 
@@ -46,7 +47,7 @@ async function build(mail: OutgoingMail): Promise<Buffer> {
   } as const;
   const composer = new MailComposer({
     from: { name: headerText(from.name ?? '', LONGEST_NAME), address: from.address },
-    subject: headerText(mail.subject, LONGEST_SUBJECT) || '(no subject)',
+    subject: await subjectOf(mail),
     date: new Date(mail.date),
     messageId: PLACEHOLDER_ID,
     ...(inReplyTo !== null && MESSAGE_ID.test(inReplyTo) && { inReplyTo, references: inReplyTo }),
@@ -59,6 +60,14 @@ async function build(mail: OutgoingMail): Promise<Buffer> {
     disableUrlAccess: true,
   });
   return composer.compile().build();
+}
+
+/** The composer would pass `=?…?=` through, and readers would decode it into other text. */
+async function subjectOf({ subject }: OutgoingMail): Promise<string> {
+  const text = headerText(subject, LONGEST_SUBJECT) || '(no subject)';
+  if (!text.includes('=?')) return text;
+  const { encodeWord } = await import('nodemailer/lib/mime-funcs');
+  return encodeWord(text, 'B', ENCODED_WORD_LENGTH);
 }
 
 function withoutMessageId(bytes: Buffer): Buffer {

@@ -10,12 +10,12 @@ import type { Mail, PartialMail, PartInfo } from './types.js';
 /** The header fields that a PartialMail must bring. */
 export const WANTED_HEADERS = [
   ...['from', 'to', 'cc', 'subject', 'date', 'message-id', 'in-reply-to', 'return-path'],
-  ...['authentication-results', 'x-failed-recipients', 'content-type', 'content-class'],
+  ...['authentication-results', 'x-failed-recipients', 'content-type'],
 ];
 
 const NO_BYTES = Buffer.alloc(0);
 const LONGEST_HEADER = 1024 * 1024;
-const REPLACED_FIELD = /^(?:mime-version|content-(?!class))/;
+const REPLACED_FIELD = /^(?:mime-version|content-)/;
 
 /** Reads the parts that `planDownload` chose, with the result that the whole mail would give. */
 export async function readPartialMail(mail: PartialMail): Promise<Mail> {

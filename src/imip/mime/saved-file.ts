@@ -17,12 +17,8 @@ const SEPARATOR_BYTES = 1024;
 export function kindOf(bytes: Buffer): FileKind {
   if (isTnef(bytes)) return 'tnef';
   const head = asNarrow(bytes.subarray(0, HEAD_BYTES));
-  if (
-    mboxSeparatorAt(head, 0) > 0 ||
-    MAIL_FIELD.test(head.toString('latin1', 0, Math.min(head.indexOf(':') + 1, 100)))
-  ) {
-    return 'mail';
-  }
+  const [firstLine = ''] = head.toString('latin1', 0, SEPARATOR_BYTES).split(/[\r\n]/, 1);
+  if (mboxSeparatorAt(head, 0) > 0 || MAIL_FIELD.test(firstLine)) return 'mail';
   const text = narrowed(head).toString('latin1');
   const start = text.search(CALENDAR_START);
   if (MAIL_FIELD.test(start < 0 ? text : text.slice(0, start))) return 'mail';
@@ -45,11 +41,18 @@ export function asNarrow(bytes: Buffer): Buffer {
 
 /** Undoes what saving did to a mail: its encoding, old Mac line ends, and anything before the first header field. */
 export function asMailText(bytes: Buffer): Buffer {
-  const narrow = asNarrow(bytes);
-  const text = narrow.includes(0x0a) ? narrow : Buffer.from(narrow.map((byte) => (byte === 0x0d ? 0x0a : byte)));
+  const text = withLineFeeds(asNarrow(bytes));
   const head = text.toString('latin1', 0, SEPARATOR_BYTES);
   if (/^[!-9;-~]+[ \t]*:/.test(head)) return text;
   const field = /^[!-9;-~]+:/m.exec(head);
   const isHeader = field && (mboxSeparatorAt(text, 0) > 0 || MAIL_FIELD.test(head.slice(field.index)));
   return isHeader ? text.subarray(field.index) : text;
+}
+
+/** Goes by the first line, which no sender can write in delivered mail: elsewhere a lone CR begins no new field. */
+function withLineFeeds(bytes: Buffer): Buffer {
+  if (!/^[^\r\n]*\r+[^\r\n]/.test(bytes.toString('latin1', 0, SEPARATOR_BYTES))) return bytes;
+  const converted = Buffer.from(bytes);
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0x0d && bytes[at + 1] !== 0x0a) converted[at] = 0x0a;
+  return converted;
 }

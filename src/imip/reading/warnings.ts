@@ -1,12 +1,12 @@
 import type { Problem } from '../../ical/index.js';
-import { valueOf } from '../mime/header.js';
 import { ownParts, roleOf, type Part } from '../mime/part.js';
 import { contentOf } from '../mime/transfer.js';
 import { warning } from './calendar-part.js';
 
 const SEARCHED_BYTES = 65_536;
-/** The link itself, or the advice that Exchange puts under it. */
-const WEB_LINK = /\/owa\/\S{0,300}IPM\.Schedule\.Meeting|meeting invitations as \.?iCalendar attachments/i;
+/** The advice under the link, or in any language the link followed by one to the IMAP options. */
+const WEB_LINK =
+  /meeting invitations as \.iCalendar attachments|path=\/calendar\/item[^]{0,600}path=\/options\/popandimap/i;
 
 const WEB_LINK_WARNING = warning(
   'Exchange turned a meeting message into a web link. Its administrator can run "Set-CASMailbox ADDRESS ' +
@@ -19,8 +19,7 @@ const ENCRYPTED_WARNING = warning('The mail is encrypted, so a calendar in it ca
 export function whyNoCalendar(mail: Part): Problem[] {
   const parts = ownParts(mail);
   if (parts.some(isEncrypted)) return [ENCRYPTED_WARNING];
-  const isMeeting = /calendarmessage/i.test(valueOf(mail.header, 'content-class') ?? '');
-  return isMeeting || parts.some(holdsWebLink) ? [WEB_LINK_WARNING] : [];
+  return parts.some(holdsWebLink) ? [WEB_LINK_WARNING] : [];
 }
 
 function isEncrypted(part: Part): boolean {

@@ -1,0 +1,93 @@
+import { simpleParser } from 'mailparser';
+import { expect, it } from 'vitest';
+import { composeMail, type OutgoingMail } from '../../src/imip/index.js';
+import { ics, problemsOf, read, TITLE } from './support.js';
+
+const MAIL: OutgoingMail = {
+  from: { name: 'Ølga "O", Jr.', address: 'olga@example.com' },
+  subject: TITLE,
+  text: 'One\ntwo\rthree',
+  html: `<p>${'x'.repeat(3000)}</p>`,
+  method: 'REQUEST',
+  calendar: ics(),
+  date: Date.parse('2026-01-05T10:00Z'),
+  inReplyTo: null,
+  automatic: false,
+};
+
+async function composed(changes: Partial<OutgoingMail> = {}, recipient = 'Room@example.org') {
+  const { bytes, messageId } = (await composeMail({ ...MAIL, ...changes }))(recipient);
+  const raw = bytes.toString();
+  expect(raw).not.toMatch(/(?<!\r)\n|\r(?!\n)|[^\r\n]{999}/);
+  expect(raw.match(/^Content-Type: [\w/]+/gm)?.map((line) => line.slice(14))).toEqual([
+    'multipart/alternative',
+    'text/plain',
+    'text/html',
+    'text/calendar',
+  ]);
+  return { raw, messageId, parsed: await simpleParser(bytes) };
+}
+
+it('writes three alternatives that another parser reads back unchanged', async () => {
+  const { raw, parsed, messageId } = await composed();
+  expect(parsed).toMatchObject({
+    subject: TITLE,
+    messageId,
+    date: new Date(MAIL.date),
+    from: { value: [MAIL.from] },
+    to: { text: 'Room@example.org' },
+  });
+  expect([parsed.text?.trim(), parsed.html]).toEqual(['One\ntwo\nthree', MAIL.html]);
+  expect(parsed.attachments.map(({ content }) => content.toString())).toEqual([ics()]);
+  expect(raw).toContain('text/calendar; charset=utf-8; method=REQUEST\r\n');
+  expect(raw).not.toMatch(/Content-Disposition|Auto-Submitted|In-Reply-To/);
+  expect(problemsOf(await read(raw, { check: true }))).toEqual([]);
+});
+
+it('marks an automatic answer and threads it', async () => {
+  const { parsed } = await composed({ automatic: true, inReplyTo: '<one@example.com>' });
+  expect([parsed.headers.get('auto-submitted'), parsed.inReplyTo, parsed.references]).toEqual([
+    'auto-replied',
+    '<one@example.com>',
+    '<one@example.com>',
+  ]);
+});
+
+it('gives each recipient their own To and Message-ID, and the same body', async () => {
+  const copyFor = await composeMail(MAIL);
+  const copies = [copyFor('ann@example.net'), copyFor('ben@bücher.example.net')];
+  const [first, second] = copies.map(({ bytes }) => bytes.toString().split('\r\n'));
+  expect([first[0], second[0]]).toEqual(['To: ann@example.net', 'To: ben@xn--bcher-kva.example.net']);
+  expect(copies[0].messageId).not.toBe(copies[1].messageId);
+  expect(first.slice(2)).toEqual(second.slice(2));
+  expect(first.filter((line) => line.startsWith('Message-ID'))).toEqual([`Message-ID: ${copies[0].messageId}`]);
+});
+
+it('lets no text add a header', async () => {
+  const text = 'a\r\nBcc: mallory@example.net';
+  const { parsed } = await composed({ subject: text, from: { ...MAIL.from, name: text }, inReplyTo: `<${text}>` });
+  expect([parsed.bcc, parsed.inReplyTo, parsed.subject]).toEqual([undefined, undefined, 'a Bcc: mallory@example.net']);
+  await expect(composed({}, `ann@example.net\r\nBcc: mallory@example.net`)).rejects.toThrow('not one mail address');
+  await expect(composed({}, 'ann@example.net, mallory@example.net')).rejects.toThrow('not one mail address');
+  await expect(composed({ method: 'REQUEST; x=y' })).rejects.toThrow('no iTIP method');
+});
+
+it('keeps text that looks like an encoded word', async () => {
+  const subject = '=?utf-8?Q?Other?=';
+  expect((await composed({ subject })).parsed.subject).toBe(subject);
+});
+
+it.each(['x', '"', 'é', '😀'])('keeps lines short with thousands of %s', async (character) => {
+  const long = character.repeat(5000);
+  const { parsed } = await composed({
+    subject: long,
+    text: long,
+    from: { ...MAIL.from, name: long },
+    inReplyTo: `<${long}>`,
+  });
+  expect([parsed.text?.trim(), parsed.subject?.slice(0, 800)]).toEqual([long, long.slice(0, 800)]);
+});
+
+it('fills in what must not be empty', async () => {
+  expect((await composed({ subject: ' ', text: '', html: '' })).parsed.subject).toBe('(no subject)');
+});
