@@ -27,6 +27,7 @@ describe('saved files', () => {
       'lower case': Buffer.from(TEXT.replace(/^[A-Z]+(:V[A-Z]+)?/gm, (name) => name.toLowerCase())),
       'text around': Buffer.from(`Here it is:\r\n\r\n${TEXT}-- \r\nThe list\r\n`),
       'padding with zeros': Buffer.concat([Buffer.from(TEXT), Buffer.alloc(600)]),
+      'spaces at each line end': Buffer.from(TEXT.replace(' 5', ' \r\n 5').replaceAll('\r\n', '  \r\n')),
       'an indented block': Buffer.from(TEXT.replace(/^(?=.)/gm, '    ')),
       'an indented template': Buffer.from(TEXT.trim().replaceAll('\r\n', '\n    ')),
       'no last line': Buffer.from(TEXT.replace('END:VCALENDAR\r\n', '')),

@@ -7,7 +7,8 @@ const UNUSUAL = /[^\t -~]/;
 const QUOTED_PRINTABLE = /^[^:]*QUOTED-PRINTABLE/i;
 /** A calendar that was pasted from a document, or written in an indented template string. */
 const INDENTED = /^[ \t]+BEGIN:VCALENDAR|^BEGIN:VCALENDAR[ \t]*\r?\n[ \t]+[A-Z-]{4,20}:/im;
-const INDENTED_HEAD = 2000;
+const PADDED = /^BEGIN:VCALENDAR([ \t]{1,8})\r?\n.*[ \t]\r?$/im;
+const HEAD_LENGTH = 2000;
 
 /**
  * The unfolded lines of a calendar. It works on a character for each byte and decodes whole lines, so a fold inside a
@@ -25,7 +26,7 @@ export class Lines {
     private readonly decode: LineDecoder,
     private readonly problems: Problems,
   ) {
-    this.text = withoutIndent(withPlainLineEnds(bytes.toString('latin1')), problems);
+    this.text = withoutIndent(withoutPadding(withPlainLineEnds(bytes.toString('latin1')), problems), problems);
   }
 
   /** The next line that is not blank; null at the end. */
@@ -90,12 +91,20 @@ function withPlainLineEnds(text: string): string {
   return text.replace(/\r+\n?/g, (run) => (run.endsWith('\n') ? '\n' : '\n'.repeat(run.length)));
 }
 
+/** A space before a fold is text, so only what the first lines show to be padding is removed. */
+function withoutPadding(text: string, problems: Problems): string {
+  const padding = PADDED.exec(text.slice(0, HEAD_LENGTH))?.[1];
+  if (padding === undefined) return text;
+  problems.warn('The lines end in spaces', undefined, 'Remove them.');
+  return text.replace(new RegExp(`${padding}$`, 'gm'), '');
+}
+
 function withoutIndent(text: string, problems: Problems): string {
-  const head = text.slice(0, INDENTED_HEAD);
+  const head = text.slice(0, HEAD_LENGTH);
   if (!INDENTED.test(head)) return text;
   problems.warn('The lines are indented', undefined, 'Begin each line at the margin: a space continues the last one.');
-  const indent = /^[ \t]+(?=END:VCALENDAR)/im.exec(text.slice(-INDENTED_HEAD))?.[0];
+  const indent = /^[ \t]{1,80}(?=END:VCALENDAR)/im.exec(text.slice(-HEAD_LENGTH))?.[0];
   const dedented = indent ? text.replace(new RegExp(`^${indent}`, 'gm'), '') : text;
-  const isStillIndented = /^[ \t]+BEGIN:V/im.test(dedented.slice(0, INDENTED_HEAD));
+  const isStillIndented = /^[ \t]+BEGIN:V/im.test(dedented.slice(0, HEAD_LENGTH));
   return isStillIndented ? dedented.replace(/^[ \t]+(?=[A-Z][A-Z-]{2,40}[:;])/gm, '') : dedented;
 }
