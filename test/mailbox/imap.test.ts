@@ -1,6 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/config/index.js';
 import { Fetcher, ImapSession, LoginError } from '../../src/mailbox/index.js';
+import { uidSets } from '../../src/mailbox/imap/uid-sets.js';
 import { testCertificate } from '../support/certificate.js';
 import { startDovecot } from '../support/dovecot.js';
 import { startImapProxy } from '../support/imap-proxy.js';
@@ -14,6 +15,13 @@ async function open(imap) {
   onTestFinished(() => session.close());
   return session;
 }
+
+it('writes UIDs as ranges, in commands of bounded length', () => {
+  expect(uidSets([1, 2, 3, 5, 7, 8])).toEqual(['1:3,5,7:8']);
+  const sparse = Array.from({ length: 2000 }, (_, n) => 4_000_000_000 + 2 * n);
+  expect(uidSets(sparse).join()).toBe(sparse.join());
+  expect(Math.max(...uidSets(sparse).map((set) => set.length))).toBeLessThan(7100);
+});
 
 describeWith(['dovecot'], 'an IMAP session', () => {
   it.each(['implicit', 'starttls'])('verifies the certificate with %s, and takes a private CA', async (tls) => {
@@ -80,7 +88,7 @@ describeWith(['dovecot'], 'an IMAP session', () => {
     const fetcher = new Fetcher(session, { path: 'INBOX', ...(await session.examine('INBOX')) });
     const leaves = (part) => (part.children.length > 0 ? part.children.flatMap(leaves) : [part.path]);
     const found = [];
-    for (const [uid, structure] of await fetcher.structures([1, 2, 3])) {
+    for (const [uid, structure] of await fetcher.structures([1, 2, 3], (whole) => whole)) {
       const { parts } = (await fetcher.sections([uid], ['Subject'], leaves(structure))).get(uid);
       found.push(...[...parts].map(([path, content]) => `${path}=${content}`));
     }

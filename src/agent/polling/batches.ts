@@ -1,4 +1,4 @@
-import { needsContent, planDownload } from '../../imip/index.js';
+import { MAX_MAIL_BYTES, needsContent, planDownload, type PartInfo } from '../../imip/index.js';
 import { Fetcher, type ImapSession } from '../../mailbox/index.js';
 import { needsArrival, treatmentOf, type Cursor } from './cursor.js';
 import { download, unreadable, type Download, type Wanted } from './download.js';
@@ -15,7 +15,9 @@ interface Planned extends Wanted {
   readonly answer: boolean;
 }
 
-const BATCH_MAILS = 500;
+/** Structures are listed for many mails at once, since few are of interest in an ordinary mailbox. */
+const SCAN_MAILS = 2000;
+const BATCH_MAILS = 200;
 const BATCH_BYTES = 8 * 1024 * 1024;
 
 /** The mails with these ascending UIDs in the open folder, as far as they can hold a calendar or a bounce. */
@@ -26,10 +28,10 @@ export async function* batchesOf(
   uids: readonly number[],
 ): AsyncGenerator<Batch> {
   let cursor = start;
-  for (let offset = 0; offset < uids.length; offset += BATCH_MAILS) {
+  for (let offset = 0; offset < uids.length; offset += SCAN_MAILS) {
     const fetcher = new Fetcher(session, { path, uidValidity: cursor.uidValidity });
-    let rest = uids.slice(offset, offset + BATCH_MAILS);
-    const groups = boundedInBytes(await plan(fetcher, cursor, rest));
+    let rest = uids.slice(offset, offset + SCAN_MAILS);
+    const groups = bounded(await plan(fetcher, cursor, rest));
     for (const group of groups) {
       const through = group === groups.at(-1) ? Infinity : (group.at(-1)?.uid ?? 0);
       const covered = rest.filter((uid) => uid <= through);
@@ -42,15 +44,11 @@ export async function* batchesOf(
 }
 
 async function plan(fetcher: Fetcher, cursor: Cursor, uids: readonly number[]): Promise<Planned[]> {
-  const structures = await fetcher.structures(uids);
-  const sizes = await fetcher.sizes(uids.filter((uid) => !structures.has(uid)));
+  const plans = await fetcher.structures(uids, wantedOf);
+  const sizes = await fetcher.sizes(uids.filter((uid) => !plans.has(uid)));
   const candidates = uids.flatMap((uid): Wanted[] => {
-    const structure = structures.get(uid);
-    const size = structure?.size ?? sizes.get(uid) ?? BATCH_BYTES;
-    const parts = structure ? planDownload(structure, size) : 'whole';
-    if (parts.length === 0) return [];
-    const bytes = parts === 'whole' ? size : parts.filter(needsContent).reduce((sum, part) => sum + part.size, 0);
-    return [{ uid, parts, bytes }];
+    const wanted = plans.get(uid) ?? { parts: 'whole', bytes: sizes.get(uid) ?? MAX_MAIL_BYTES };
+    return wanted.parts.length > 0 ? [{ uid, ...wanted }] : [];
   });
   const arrivals = await fetcher.arrivals(candidates.map(({ uid }) => uid).filter((uid) => needsArrival(cursor, uid)));
   return candidates.flatMap((mail) => {
@@ -59,13 +57,19 @@ async function plan(fetcher: Fetcher, cursor: Cursor, uids: readonly number[]): 
   });
 }
 
+function wantedOf(structure: PartInfo): Omit<Wanted, 'uid'> {
+  const parts = planDownload(structure, structure.size);
+  const fetched = parts === 'whole' ? [structure] : parts.filter(needsContent);
+  return { parts, bytes: fetched.reduce((sum, part) => sum + part.size, 0) };
+}
+
 /** Always at least one group, for the cursor moves past mail of no interest too. */
-function boundedInBytes(mails: readonly Planned[]): Planned[][] {
+function bounded(mails: readonly Planned[]): Planned[][] {
   let group: Planned[] = [];
   let bytes = 0;
   const groups = [group];
   for (const mail of mails) {
-    if (group.length > 0 && bytes + mail.bytes > BATCH_BYTES) {
+    if (group.length === BATCH_MAILS || (group.length > 0 && bytes + mail.bytes > BATCH_BYTES)) {
       groups.push((group = []));
       bytes = 0;
     }

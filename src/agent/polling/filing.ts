@@ -1,18 +1,23 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { AccountConfig } from '../../config/index.js';
 import { ImapSession } from '../../mailbox/index.js';
+import { SECOND } from '../../time/index.js';
 import { credentialsFor } from '../credentials.js';
 import { messageOf, RsvpdError } from '../errors.js';
 import type { Scope } from '../runtime.js';
+
+const LAST_FILING = 5 * SECOND;
 
 /** Providers limit an account's connections (Gmail to 15), so filing borrows the watcher's or opens one at a time. */
 const lent = new WeakMap<AccountConfig, ImapSession>();
 const turns = new WeakMap<AccountConfig, Promise<unknown>>();
 
-/** Returns the function that ends the loan. */
-export function lendSession({ account }: Scope, session: ImapSession): () => void {
+/** Returns the function that ends the loan, and waits for the filing that is under way. */
+export function lendSession({ account }: Scope, session: ImapSession): () => Promise<void> {
   lent.set(account, session);
-  return () => {
+  return async () => {
     if (lent.get(account) === session) lent.delete(account);
+    await Promise.race([turns.get(account), sleep(LAST_FILING, undefined, { ref: false })]);
   };
 }
 

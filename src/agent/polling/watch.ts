@@ -24,6 +24,9 @@ interface Watch {
 /** A connection that has died in silence shows only when it is used. */
 const LONGEST_IDLE = MINUTE;
 
+/** A timer may fire a moment early. */
+const TIMER_SLACK = 20;
+
 const BACK_OFF = {
   fault: { first: SECOND, most: 2 * MINUTE },
   // Providers lock an account after repeated wrong passwords.
@@ -86,23 +89,34 @@ function retryDelay(fault: unknown, failures: number): number {
 }
 
 /** Follows the mailbox for as long as one connection lasts. */
-async function follow({ scope, imap, signal, guard, onPass }: Watch): Promise<void> {
-  const session = await ImapSession.open(imap, credentialsFor(scope, 'imap'), signal);
-  const takeBack = lendSession(scope, session);
+async function follow(watch: Watch): Promise<void> {
+  const { scope, imap, signal } = watch;
+  const hangUp = new AbortController();
+  let takeBack = (): Promise<void> => Promise.resolve();
+  const stop = (): void => void takeBack().then(() => hangUp.abort());
+  signal.addEventListener('abort', stop);
+  let session: ImapSession | undefined;
   try {
-    const reader = new MailboxReader({ scope, session, guard, backlog: imap.backlog, rebuild: false }, imap.folders);
-    while (!signal.aborted) {
-      await onPass(await reader.readAll());
-      const nextPoll = performance.now() + imap.pollInterval;
-      for (;;) {
-        await session.waitForMail(Math.min(LONGEST_IDLE, nextPoll - performance.now()));
-        // A timer may fire a moment early.
-        if (nextPoll - performance.now() < 20) break;
-        await reader.readWatched();
-      }
-    }
+    session = await ImapSession.open(imap, credentialsFor(scope, 'imap'), hangUp.signal);
+    takeBack = lendSession(scope, session);
+    await readAsItComes(watch, session);
   } finally {
-    takeBack();
-    await session.close();
+    await takeBack();
+    await session?.close();
+    signal.removeEventListener('abort', stop);
+  }
+}
+
+async function readAsItComes({ scope, imap, signal, guard, onPass }: Watch, session: ImapSession): Promise<void> {
+  const reader = new MailboxReader({ scope, session, guard, backlog: imap.backlog, rebuild: false }, imap.folders);
+  let nextPoll = 0;
+  while (!signal.aborted) {
+    if (performance.now() < nextPoll - TIMER_SLACK) {
+      await reader.readWatched();
+    } else {
+      await onPass(await reader.readAll());
+      nextPoll = performance.now() + imap.pollInterval;
+    }
+    await session.waitForMail(Math.min(LONGEST_IDLE, nextPoll - performance.now()));
   }
 }

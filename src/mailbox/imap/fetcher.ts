@@ -27,8 +27,12 @@ export class Fetcher {
     private readonly folder: { readonly path: string; readonly uidValidity: string },
   ) {}
 
-  structures(uids: readonly number[]): Promise<Map<number, MailPart>> {
-    return this.collect(uids, { bodyStructure: true }, (mail) => structureOf(mail.bodyStructure));
+  /** What `judge` makes of each structure that is sound. */
+  structures<T>(uids: readonly number[], judge: (structure: MailPart) => T): Promise<Map<number, T>> {
+    return this.collect(uids, { bodyStructure: true }, ({ bodyStructure }) => {
+      const structure = structureOf(bodyStructure);
+      return structure && judge(structure);
+    });
   }
 
   sizes(uids: readonly number[]): Promise<Map<number, number>> {
@@ -64,29 +68,30 @@ export class Fetcher {
     read: (mail: FetchMessageObject) => T | null | undefined,
   ): Promise<Map<number, T>> {
     const found = new Map<number, T>();
-    // Another client's change of flags comes as one more response, without the data.
-    for (const mail of await this.fetchAroundFaults(uids, query)) {
+    await this.fetchAroundFaults(uids, query, (mail) => {
       const value = read(mail);
+      // Another client's change of flags comes as one more response, without the data.
       if (value !== null && value !== undefined) found.set(mail.uid, value);
-    }
+    });
     return found;
   }
 
-  private async fetchAroundFaults(uids: readonly number[], query: FetchQueryObject): Promise<FetchMessageObject[]> {
+  private async fetchAroundFaults(
+    uids: readonly number[],
+    query: FetchQueryObject,
+    take: (mail: FetchMessageObject) => void,
+  ): Promise<void> {
     const [first] = uids;
-    if (first === undefined) return [];
+    if (first === undefined) return;
     try {
-      return await this.session.fetch(uids, query);
+      await this.session.fetch(uids, query, take);
     } catch (error) {
       if (error instanceof ImapBusy || ++this.failures > MAX_FAILURES) throw error;
       if (!(error instanceof ImapRefusal)) await this.session.revive(this.folder.path, this.folder.uidValidity);
-      if (uids.length === 1) {
-        this.faults.set(first, reasonOf(error));
-        return [];
-      }
+      if (uids.length === 1) return void this.faults.set(first, reasonOf(error));
       const half = uids.length >> 1;
-      const earlier = await this.fetchAroundFaults(uids.slice(0, half), query);
-      return [...earlier, ...(await this.fetchAroundFaults(uids.slice(half), query))];
+      await this.fetchAroundFaults(uids.slice(0, half), query, take);
+      await this.fetchAroundFaults(uids.slice(half), query, take);
     }
   }
 }

@@ -3,6 +3,7 @@ import type { ImapConfig } from '../../config/index.js';
 import type { CredentialSource } from '../credentials.js';
 import { connect } from './connect.js';
 import { imapError, ImapRefusal } from './errors.js';
+import { uidSets } from './uid-sets.js';
 
 export interface FolderState {
   readonly uidValidity: string;
@@ -83,12 +84,21 @@ export class ImapSession {
     return (await this.search(`${uid + 1}:*`)).filter((found) => found > uid);
   }
 
-  stillThere(uids: readonly number[]): Promise<number[]> {
-    return this.search(uidSet(uids));
+  async stillThere(uids: readonly number[]): Promise<number[]> {
+    return (await Promise.all(uidSets(uids).map((set) => this.search(set)))).flat();
   }
 
-  fetch(uids: readonly number[], query: FetchQueryObject): Promise<FetchMessageObject[]> {
-    return this.run('fetching mail', (client) => client.fetchAll(uidSet(uids), query, { uid: true }));
+  /** Hands over each mail as it comes, so that a long listing is never held whole. */
+  async fetch(
+    uids: readonly number[],
+    query: FetchQueryObject,
+    take: (mail: FetchMessageObject) => void,
+  ): Promise<void> {
+    for (const set of uidSets(uids)) {
+      await this.run('fetching mail', async (client) => {
+        for await (const mail of client.fetch(set, query, { uid: true })) take(mail);
+      });
+    }
   }
 
   async append(path: string, mails: readonly Buffer[]): Promise<void> {
@@ -178,15 +188,4 @@ function nothing(): void {}
 function closeUnless(confirmed: Promise<unknown>, client: ImapFlow): void {
   const timer = setTimeout(() => client.close(), PATIENCE).unref();
   void confirmed.then(() => clearTimeout(timer));
-}
-
-/** Ascending UIDs as `1:4,7`. */
-function uidSet(uids: readonly number[]): string {
-  return uids
-    .map((uid, n) => {
-      const [continues, isContinued] = [uids[n - 1] === uid - 1, uids[n + 1] === uid + 1];
-      return continues ? (isContinued ? '' : `:${uid}`) : `,${uid}`;
-    })
-    .join('')
-    .slice(1);
 }

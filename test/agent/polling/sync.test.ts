@@ -54,10 +54,10 @@ describeWith(['dovecot'], 'one pass over a mailbox', () => {
     room.deliver([
       invitation('off'),
       invitation('on'),
-      ...Array(500).fill(LETTER),
+      ...Array(2000).fill(LETTER),
       invitation('off', { method: 'CANCEL', sequence: 1 }),
     ]);
-    room.proxy.intercept = (command) => (fetches(command, 503) ? 'NO [UNAVAILABLE] Back soon.' : undefined);
+    room.proxy.intercept = (command) => (fetches(command, 2003) ? 'NO [UNAVAILABLE] Back soon.' : undefined);
     await expect(syncMailbox(room.scope)).rejects.toThrow('Back soon.');
     expect([await room.known(), await room.answered()]).toEqual([['off', 'on'], []]);
     room.proxy.intercept = () => undefined;

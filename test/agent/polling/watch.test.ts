@@ -28,6 +28,15 @@ describeWith(['dovecot'], 'watching a mailbox', () => {
     expect(await mailboxStatus(room.scope)).toEqual({ lastReadAt: expect.any(String), error: null });
   });
 
+  it('lets the filing that is under way finish when it stops', async () => {
+    const room = await openRoom(dovecot);
+    const watching = room.watch();
+    await idles(room);
+    room.proxy.intercept = (command) => void (/^APPEND/.test(command) && room.stop());
+    await Promise.all([watching, fileInSent(room.scope, Array(5).fill(Buffer.from(LETTER)))]);
+    expect([room.proxy.connections, (await dovecot.mailsIn(room.user, 'Sent')).length]).toEqual([1, 5]);
+  });
+
   it('polls Sent and the other folders, and opens them only when they have changed', async () => {
     const room = await openRoom(dovecot, { pollInterval: '1s', folders: ['INBOX', 'Work'] });
     room.deliver([], { folder: 'Work' });
