@@ -1,13 +1,16 @@
-import type { ParsedComponents } from 'chrono-node';
-import { parseTime, RsvpdError, toInstant, wallAt } from '../agent/index.js';
+import type { Component, ParsedComponents } from 'chrono-node';
+import { messageOf, parseTime, RsvpdError, toInstant, wallAt } from '../agent/index.js';
 
 const TIME_FLAGS = ['start', 'end', 'due', 'instance', 'from', 'to'] as const;
 
 export type TimeFlag = (typeof TIME_FLAGS)[number];
 
+const WEEK = 7 * 86_400_000;
+/** "In 2 hours" is measured from a day on which the host's clocks do not change. */
+const QUIET_DAY = Date.UTC(2001, 0, 15);
 const LOOKS_LIKE_ISO = /^\s*[+-]?\d{4}/;
 const DAY_AND_MONTH_IN_DIGITS = /\d[/.-]\d+[/.-]\d|\d\/\d/;
-const LOOKS_BACK = /\b(last|past|ago|yesterday)\b/i;
+const LOOKS_BACK = /\b(last|past)\b/i;
 const VAGUE = /^casualReference\/(morning|afternoon|evening|tonight|lastNight)$/;
 
 interface Reading {
@@ -45,17 +48,17 @@ async function readWords(text: string, flag: TimeFlag, { zone, now, day }: Readi
   const { casual } = await import('chrono-node/en');
   // chrono knows only offsets and the host's zone, so it works on the wall clock as if that were UTC.
   const wall = wallIn(zone, now);
-  const reference = { instant: new Date(wall), timezone: 0 };
-  const [result] = casual.parse(text, reference, { forwardDate: !LOOKS_BACK.test(text) });
+  const [result] = casual.parse(text, { instant: new Date(wall), timezone: 0 });
   if (result?.text !== text || result.end) throw refuse('is no time. Write 2031-03-03T10:00, or "tomorrow 10:00".');
 
   const { start } = result;
   const tags = [...result.tags()];
   if (tags.includes('result/relativeDateAndTime') || tags.includes('casualReference/now')) {
-    return isoOf(wallIn(zone, now + start.date().getTime() - wall));
+    const [counted = result] = casual.parse(text, { instant: new Date(QUIET_DAY), timezone: 0 });
+    return isoOf(wallIn(zone, now + wallOf(counted.start) - QUIET_DAY));
   }
   if (start.isCertain('timezoneOffset')) throw refuse('names a zone. Give the zone with --timezone.');
-  const iso = isoOf(start.date().getTime());
+  const iso = LOOKS_BACK.test(text) ? isoOf(wallOf(start)) : comingOf(start, wall);
   if (!start.isCertain('hour')) {
     if (tags.some((tag) => VAGUE.test(tag))) throw refuse('is too vague. Add the time of day.');
     return iso.slice(0, 10);
@@ -69,10 +72,26 @@ function namesDay(time: ParsedComponents): boolean {
   return time.isCertain('day') || time.isCertain('weekday');
 }
 
+/** chrono's own `date()` and `forwardDate` pass through the host's zone. */
+function wallOf(time: ParsedComponents): number {
+  const part = (name: Component): number => time.get(name) ?? 0;
+  return Date.UTC(part('year'), part('month') - 1, part('day'), part('hour'), part('minute'));
+}
+
+/** A weekday, or a date without a year, means the next one from today on. */
+function comingOf(time: ParsedComponents, now: number): string {
+  const iso = isoOf(wallOf(time));
+  if (iso >= isoOf(now).slice(0, 10) || time.isCertain('year')) return iso;
+  if (time.isCertain('day')) return `${Number(iso.slice(0, 4)) + 1}${iso.slice(4)}`;
+  return time.isCertain('weekday') ? isoOf(wallOf(time) + WEEK) : iso;
+}
+
 function wallIn(zone: string, instant: number): number {
-  const probe = parseTime('2000-01-01T00:00', zone);
-  if (probe.error !== undefined) throw new RsvpdError('invalid', probe.error, 'timezone');
-  return wallAt(instant, probe.value.kind === 'zoned' ? probe.value.zone : zone);
+  try {
+    return wallAt(instant, zone);
+  } catch (error) {
+    throw new RsvpdError('invalid', messageOf(error), 'timezone');
+  }
 }
 
 function dayOf(start: unknown, zone: string): string | undefined {

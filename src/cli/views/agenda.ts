@@ -1,6 +1,6 @@
 import type { Item, TimeRange } from '../../agent/index.js';
 import { type Line, type Text, toned } from '../layout.js';
-import { dayOf, hoursOf, zoneNote } from './times.js';
+import { briefHoursOf, dayOf, zoneNote } from './times.js';
 import { clipped, state, titleOf } from './words.js';
 
 export function agendaLines(items: readonly Item[], zone: string): Line[] {
@@ -34,7 +34,7 @@ function byDay<Row extends Pick<Item, 'start' | 'end'>>(
     if (row.start === null) continue;
     const day = dayOf(row.start, zone);
     const lines = days.get(day) ?? [toned('bold', day)];
-    lines.push([`  ${hoursOf(row.start, row.end, zone)}`, ...cells(row)]);
+    lines.push([`  ${briefHoursOf(row.start, row.end, zone)}`, ...cells(row)]);
     days.set(day, lines);
   }
   return [...[...days.values()].flatMap((lines) => [...lines, '']), zoneNote(zone)];

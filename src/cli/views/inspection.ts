@@ -3,6 +3,8 @@ import { type Line, toned } from '../layout.js';
 import { momentOf, spanOf } from './times.js';
 import { clipped, labelled, state, titleOf, word } from './words.js';
 
+const SEVERITY_TONES = { error: 'red', warning: 'yellow', advice: 'bold' } as const;
+
 export function inspectionLines({ source, method, items, problems, occurrences }: Inspection): Line[] {
   return [
     toned('bold', method === null ? source : `${source}: ${method}`),
@@ -38,7 +40,7 @@ function occurrenceLines(occurrences: NonNullable<Inspection['occurrences']>): L
 
 function problemLines({ severity, line, message, cure }: Inspection['problems'][number]): Line[] {
   return [
-    [' ', state(severity), line === null ? '' : `line ${line}`, message],
-    ...(cure === null ? [] : [[' ', '', '', toned('dim', `Cure: ${cure}`)]]),
+    [toned(SEVERITY_TONES[severity], `  ${severity}`), line === null ? '' : `line ${line}`, message],
+    ...(cure === null ? [] : [['', '', toned('dim', `Cure: ${cure}`)]]),
   ];
 }

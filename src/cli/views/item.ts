@@ -7,7 +7,7 @@ export function itemLines(item: ItemDetails, zone: string): Line[] {
   const guests = item.attendees.flatMap((guest) => guestLines(guest, zone));
   const instances = item.instances.map((instance) => `  ${instanceText(instance, item, zone)}`);
   const proposals = item.proposals.map((proposal) => `  ${proposalText(proposal, zone)}`);
-  const description = item.description?.trim().split(/\r?\n/) ?? [];
+  const description = item.description?.trim() ? item.description.trim().split(/\r?\n/) : [];
   return [
     toned('bold', item.kind === 'VEVENT' ? titleOf(item) : `${item.summary ?? ''} (${word(item.kind)})`.trim()),
     ...labelled('Status', item.status === null || item.status === 'CONFIRMED' ? null : state(item.status)),
@@ -24,7 +24,7 @@ export function itemLines(item: ItemDetails, zone: string): Line[] {
     ...section('Proposed times', proposals),
     ...section(
       'Description',
-      description.filter((line, index) => line || index > 0).map((line) => `  ${line}`),
+      description.map((line) => `  ${line}`),
     ),
   ];
 }
@@ -86,5 +86,5 @@ function instanceText(instance: Item, series: Item, zone: string): string {
       .filter(({ address, partstat }) => usual.get(address) !== partstat)
       .map(({ address, partstat }) => `${address} ${word(partstat)}`),
   ];
-  return `${original}: ${differences.filter(Boolean).join('; ') || spanOf(instance, zone)}`;
+  return differences.some(Boolean) ? `${original}: ${differences.filter(Boolean).join('; ')}` : spanOf(instance, zone);
 }

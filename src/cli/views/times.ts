@@ -41,8 +41,15 @@ export function stampOf(time: string, zone: string): string {
   return new Date(wallOf(time, zone)).toISOString().slice(0, 16).replace('T', ' ');
 }
 
-/** What follows the day of the start: "10:00–11:00", "all day". */
-export function hoursOf(start: string, end: string | null, zone: string): string {
+/** For a narrow column under the day of the start: "10:00–11:00", "22:00–06:00 +1d", "all day", "3 days". */
+export function briefHoursOf(start: string, end: string | null, zone: string): string {
+  const [from, to] = [wallOf(start, zone), wallOf(end ?? start, zone)];
+  const days = Math.floor(to / DAY) - Math.floor(from / DAY);
+  if (isDate(start)) return days > 1 ? `${days} days` : 'all day';
+  return days > 0 ? `${clockText(from)}–${clockText(to)} +${days}d` : hoursOf(start, end, zone);
+}
+
+function hoursOf(start: string, end: string | null, zone: string): string {
   const [from, to] = [wallOf(start, zone), wallOf(end ?? start, zone)];
   if (isDate(start)) return to - from > DAY ? `all day until ${dayText(to - DAY)}` : 'all day';
   if (end === null || end === start) return clockText(from);

@@ -13,8 +13,8 @@ const WORDS: Readonly<Record<string, string>> = {
 
 const TONES: Partial<Record<Tone, readonly string[]>> = {
   green: ['ACCEPTED', 'COMPLETED', 'applied', 'sent'],
-  yellow: ['NEEDS-ACTION', 'TENTATIVE', 'held', 'queued', 'warning'],
-  red: ['DECLINED', 'CANCELLED', 'rejected', 'failed', 'error'],
+  yellow: ['NEEDS-ACTION', 'TENTATIVE', 'held', 'queued'],
+  red: ['DECLINED', 'CANCELLED', 'rejected', 'failed'],
 };
 
 /** An iCalendar value as a person would say it. */
