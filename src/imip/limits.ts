@@ -14,14 +14,16 @@ export function tooLarge(what: string, limit: number): string {
 export class LimitError extends Error {}
 
 const ALLOWANCES = {
-  delimiters: [10_000, 'The mail has more than the limit of 10,000 MIME parts'],
+  parts: [10_000, 'The mail has more than the limit of 10,000 MIME parts'],
+  hyphenLines: [100_000, 'The mail has more than the limit of 100,000 lines that look like MIME boundaries'],
+  headerLines: [100_000, 'The mail has more than the limit of 100,000 header lines'],
   headerBytes: [2 * MB, tooLarge('header text of the mail', 2 * MB)],
   unpackedBytes: [100 * MB, tooLarge('content of the enclosed mails', 100 * MB)],
 } as const;
 
 /** The work that taking one mail apart may cost, however it is nested. */
 export class Budget {
-  private readonly spent = { delimiters: 0, headerBytes: 0, unpackedBytes: 0 };
+  private readonly spent = { parts: 0, hyphenLines: 0, headerLines: 0, headerBytes: 0, unpackedBytes: 0 };
 
   spend(what: keyof typeof ALLOWANCES, amount = 1): void {
     const [limit, message] = ALLOWANCES[what];

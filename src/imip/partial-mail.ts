@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { decodeWords, parseParameterized } from './headers/parameters.js';
 import { Budget } from './limits.js';
 import { splitHeader, valueOf, type Header } from './mime/header.js';
-import { opened } from './mime/parse.js';
+import { MimeParser } from './mime/parse.js';
 import type { Part } from './mime/part.js';
 import { failedMail, interpret } from './reading/interpret.js';
 import type { Mail, PartialMail, PartInfo } from './types.js';
@@ -14,16 +14,17 @@ export const WANTED_HEADERS = [
 ];
 
 const NO_BYTES = Buffer.alloc(0);
-const LONGEST_HEADER = 1024 * 1024;
+/** Too short to reach a limit: a mail that was refused for its header must still be kept. */
+const LONGEST_HEADER = 196_608;
 const REPLACED_FIELD = /^(?:mime-version|content-)/;
 
 /** Reads the parts that `planDownload` chose, with the result that the whole mail would give. */
 export async function readPartialMail(mail: PartialMail): Promise<Mail> {
   let header: Header = [];
   try {
-    const budget = new Budget();
-    ({ header } = splitHeader(mail.header, budget));
-    const children = mail.parts.map(({ info, content }) => opened(partOf(info, content), budget, 1));
+    ({ header } = splitHeader(mail.header, new Budget()));
+    const parser = new MimeParser();
+    const children = mail.parts.map(({ info, content }) => parser.open(partOf(info, content), 1));
     const labels = { ...containerOf(header), filename: null, contentId: null, encoding: '7bit' };
     return await interpret({ ...labels, size: 0, header, body: NO_BYTES, children }, false);
   } catch (error) {

@@ -1,14 +1,14 @@
 import { readCalendars } from '../ical/index.js';
 import { Budget, MAX_FILE_BYTES, MAX_MAIL_BYTES, tooLarge } from './limits.js';
 import { splitHeader, type Header } from './mime/header.js';
-import { parsePart } from './mime/parse.js';
+import { MimeParser } from './mime/parse.js';
 import { asMailText, asNarrow, kindOf } from './mime/saved-file.js';
 import type { Findings } from './reading/calendar-part.js';
 import { readWinmail } from './reading/calendars.js';
 import { blankMail, failedMail, interpret, refusedMail } from './reading/interpret.js';
 import type { Mail, ReadMailOptions } from './types.js';
 
-const HEADER_BYTES = 262_144;
+const HEADER_BYTES = 65_536;
 
 /** Reads a mail, a bare calendar file or a bare winmail.dat. What cannot be read is named in `problems`. */
 export async function readMail(bytes: Buffer, options: ReadMailOptions = {}): Promise<Mail> {
@@ -30,7 +30,7 @@ export async function readMail(bytes: Buffer, options: ReadMailOptions = {}): Pr
 async function readMessage(bytes: Buffer, check: boolean): Promise<Mail> {
   if (bytes.length > MAX_MAIL_BYTES) return refusedMail(tooLarge('mail', MAX_MAIL_BYTES), headerOf(bytes));
   const file = asNarrow(bytes);
-  const root = parsePart(asMailText(file), new Budget());
+  const root = new MimeParser().parse(asMailText(file));
   const mail = await interpret(root, check);
   if (!check) return mail;
   const { adviceOn } = await import('./reading/advice.js');

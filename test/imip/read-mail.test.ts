@@ -4,6 +4,7 @@ import { fieldsOf, propertiesOf } from '../../src/ical/index.js';
 import {
   DAMAGED_SHAPES,
   FAILED,
+  LOOSE_SHAPES,
   qmailBounce,
   report,
   RETURNED,
@@ -222,7 +223,16 @@ describe('the limits', () => {
     ['deeper than the limit of 32', () => message(nested(33, calendarPart()))],
     ['deeper than the limit of 32', () => forwards(33)],
     ['limit of 10,000 MIME parts', () => message(multipart('mixed', ...Array(10_001).fill(TEXT)))],
-    ['limit of 2 MB', () => message(`Keywords: a\r\n${' b\r\n'.repeat(MB)}${calendarPart()}`)],
+    ['100,000 header lines', () => message(`Keywords: a\r\n${' b\r\n'.repeat(MB)}${calendarPart()}`)],
+    ['limit of 2 MB', () => message(`Keywords: ${'a'.repeat(2 * MB)}\r\n${calendarPart()}`)],
+    ['100,000 lines that look', () => message(multipart('mixed', TEXT + '\n--'.repeat(100_001)))],
+    [
+      'limit of 100 MB',
+      () =>
+        message(
+          plain('message/rfc822', '', 'Content-Transfer-Encoding: quoted-printable').repeat(20) + 'x'.repeat(6 * MB),
+        ),
+    ],
   ])('say "%s" and still tell the sender', async (limit, make) => {
     const mail = await read(make());
     expect([mail.sender, mail.calendars]).toEqual(['olga@example.com', []]);

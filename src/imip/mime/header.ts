@@ -26,8 +26,8 @@ export function splitHeader(bytes: Buffer, budget: Budget): { header: Header; bo
     const opening = bytes.toString('latin1', start, Math.min(lineEnd, start + LONGEST_NAME));
     const name = FIELD_NAME.exec(opening)?.[1];
     if (BODY_START.test(opening) || (name === undefined && start === 0)) break;
-    const end = endOfField(bytes, lineEnd, budget);
-    budget.spend('headerBytes', lineEnd - start);
+    const end = endOfField(bytes, start, budget);
+    budget.spend('headerBytes', end - start);
     if (name !== undefined) header.push({ name: name.toLowerCase(), bytes: bytes.subarray(start, end) });
     start = end;
   }
@@ -45,13 +45,12 @@ function isEmptyLine(bytes: Buffer, start: number): boolean {
   return bytes[at] === LF;
 }
 
-function endOfField(bytes: Buffer, firstLineEnd: number, budget: Budget): number {
-  let end = firstLineEnd;
-  while (bytes[end] === 0x20 || bytes[end] === 0x09) {
-    const next = endOfLine(bytes, end);
-    budget.spend('headerBytes', next - end);
-    end = next;
-  }
+function endOfField(bytes: Buffer, start: number, budget: Budget): number {
+  let end = start;
+  do {
+    budget.spend('headerLines');
+    end = endOfLine(bytes, end);
+  } while (bytes[end] === 0x20 || bytes[end] === 0x09);
   return end;
 }
 

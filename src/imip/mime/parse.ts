@@ -1,20 +1,54 @@
 import { decodeWords, parseParameterized } from '../headers/parameters.js';
-import { LimitError, MAX_DEPTH, type Budget } from '../limits.js';
-import { splitHeader, valueOf } from './header.js';
+import { Budget, LimitError, MAX_DEPTH } from '../limits.js';
+import { splitHeader, valueOf, type Header } from './header.js';
+import { HyphenLines } from './hyphen-lines.js';
 import { splitMultipart } from './multipart.js';
 import { roleOf, type Part } from './part.js';
 import { asMailText } from './saved-file.js';
 import { signedContent } from './smime.js';
-import { contentOf } from './transfer.js';
+import { contentOf, isEncoded } from './transfer.js';
 
-/** Finds the structure of a mail. No content is decoded but what encloses more of it. Throws a LimitError. */
-export function parsePart(bytes: Buffer, budget: Budget, depth = 0, defaultType = 'text/plain'): Part {
-  if (depth > MAX_DEPTH) throw new LimitError(`The MIME parts are nested deeper than the limit of ${MAX_DEPTH}`);
-  const { header, body } = splitHeader(bytes, budget);
+/** Finds the structure of one mail, and decodes no content but what encloses more of it. Throws a LimitError. */
+export class MimeParser {
+  private readonly budget = new Budget();
+  private readonly hyphenLines = new HyphenLines(this.budget);
+
+  parse(bytes: Buffer, depth = 0, defaultType = 'text/plain'): Part {
+    if (depth > MAX_DEPTH) throw new LimitError(`The MIME parts are nested deeper than the limit of ${MAX_DEPTH}`);
+    const { header, body } = splitHeader(bytes, this.budget);
+    return this.open(partOf(header, body, defaultType), depth);
+  }
+
+  /** The part with what it encloses as its children. */
+  open(part: Part, depth: number): Part {
+    const role = roleOf(part);
+    if (role === 'multipart') return this.openMultipart(part, depth);
+    if (role !== 'mail' && role !== 'smime') return part;
+    if (isEncoded(part) || role === 'smime') this.budget.spend('unpackedBytes', part.size);
+    const content = role === 'mail' ? this.enclosedMail(part) : signedContent(contentOf(part));
+    return content ? { ...part, children: [this.parse(content, depth + 1)] } : part;
+  }
+
+  private openMultipart(part: Part, depth: number): Part {
+    const { pieces, damage } = splitMultipart(part.body, part.parameters.boundary, this.hyphenLines.in(part.body));
+    this.budget.spend('parts', pieces.length);
+    const defaultType = part.mediaType === 'multipart/digest' ? 'message/rfc822' : 'text/plain';
+    return { ...part, damage, children: pieces.map((piece) => this.parse(piece, depth + 1, defaultType)) };
+  }
+
+  private enclosedMail(part: Part): Buffer {
+    const content = contentOf(part);
+    const text = asMailText(content);
+    if (text.buffer !== content.buffer) this.budget.spend('unpackedBytes', text.length);
+    return text;
+  }
+}
+
+function partOf(header: Header, body: Buffer, defaultType: string): Part {
   const { value, parameters } = parseParameterized(valueOf(header, 'content-type') ?? '');
   const disposition = valueOf(header, 'content-disposition');
   const filename = (disposition && parseParameterized(disposition).parameters.filename) || parameters.name;
-  const part = {
+  return {
     mediaType: value.includes('/') ? value : defaultType,
     parameters,
     filename: filename ? decodeWords(filename) : null,
@@ -25,20 +59,4 @@ export function parsePart(bytes: Buffer, budget: Budget, depth = 0, defaultType 
     body,
     children: [],
   };
-  return opened(part, budget, depth);
-}
-
-/** The part with what it encloses as its children. */
-export function opened(part: Part, budget: Budget, depth: number): Part {
-  const role = roleOf(part);
-  if (role === 'multipart') {
-    const { pieces, damage } = splitMultipart(part.body, part.parameters.boundary, budget);
-    const defaultType = part.mediaType === 'multipart/digest' ? 'message/rfc822' : 'text/plain';
-    return { ...part, damage, children: pieces.map((piece) => parsePart(piece, budget, depth + 1, defaultType)) };
-  }
-  if (role !== 'mail' && role !== 'smime') return part;
-  const content = role === 'mail' ? asMailText(contentOf(part)) : signedContent(contentOf(part));
-  if (!content) return part;
-  if (content.buffer !== part.body.buffer || role === 'smime') budget.spend('unpackedBytes', content.length);
-  return { ...part, children: [parsePart(content, budget, depth + 1)] };
 }

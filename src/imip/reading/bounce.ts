@@ -2,9 +2,9 @@ import { readCalendars, type Calendar } from '../../ical/index.js';
 import { addressesOf } from '../headers/addresses.js';
 import { messageIdIn } from '../headers/envelope.js';
 import { decodeWords } from '../headers/parameters.js';
-import { Budget, MAX_CALENDAR_BYTES } from '../limits.js';
+import { MAX_CALENDAR_BYTES } from '../limits.js';
 import { valueOf } from '../mime/header.js';
-import { parsePart } from '../mime/parse.js';
+import { MimeParser } from '../mime/parse.js';
 import { ownParts, roleOf, type Part } from '../mime/part.js';
 import { asMailText } from '../mime/saved-file.js';
 import { contentOf } from '../mime/transfer.js';
@@ -19,7 +19,8 @@ const QUOTE_START = /^(> ?)?(?:Return-Path|Received|DKIM-Signature|Message-ID|MI
 /** Who was not reached, and by which mail. */
 export async function readBounce(mail: Part): Promise<Bounce> {
   const parts = ownParts(mail);
-  const quotes = parts.flatMap(quotesIn);
+  const parser = new MimeParser();
+  const quotes = parts.flatMap((part) => quotesIn(part, parser));
   const quotedIds = quotes.flatMap(({ header }) => messageIdIn(valueOf(header, 'message-id') ?? '') ?? []);
   const answeredId = messageIdIn(valueOf(mail.header, 'in-reply-to') ?? '');
   return {
@@ -33,16 +34,16 @@ function textOf(part: Part, limit: number): string {
   return contentOf({ encoding: part.encoding, body: part.body.subarray(0, limit) }).toString('latin1');
 }
 
-function quotesIn(part: Part): readonly Part[] {
+function quotesIn(part: Part, parser: MimeParser): readonly Part[] {
   const role = roleOf(part);
   if (role === 'mail') return part.children;
-  if (role === 'headers') return [parsePart(asMailText(contentOf(part)), new Budget())];
+  if (role === 'headers') return [parser.parse(asMailText(contentOf(part)))];
   if (part.mediaType !== 'text/plain') return [];
   const text = textOf(part, 2 * MAX_CALENDAR_BYTES);
   const start = QUOTE_START.exec(text);
   if (!start) return [];
   const quote = start[1] ? text.slice(start.index).replace(/^> ?/gm, '') : text.slice(start.index);
-  return [parsePart(Buffer.from(quote, 'latin1'), new Budget())];
+  return [parser.parse(Buffer.from(quote, 'latin1'))];
 }
 
 async function quotedCalendars(

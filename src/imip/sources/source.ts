@@ -92,7 +92,10 @@ async function* streamFile(name: string, size: number): AsyncGenerator<SourceEnt
   try {
     const head = await take(chunks, HEAD_BYTES);
     const text = hasUtf8Mark(head) ? head.subarray(3) : head;
-    if (isMbox(text)) return yield* splitMbox(name, joined(text, chunks));
+    if (isMbox(text)) {
+      yield* splitMbox(name, joined(text, chunks));
+      return;
+    }
     const isMail = kindOf(head) === 'mail' && !isMbox(asNarrow(head));
     const [what, limit] = isMail ? ['mail', MAX_MAIL_BYTES] : ['file', MAX_FILE_BYTES];
     const bytes = size > limit ? null : await take(joined(head, chunks), limit + 1);
