@@ -16,8 +16,8 @@ const VAGUE = /^casualReference\/(morning|afternoon|evening|tonight|lastNight)$/
 interface Reading {
   readonly zone: string;
   readonly now: number;
-  /** The day that a bare time of day belongs to, as ISO text. */
-  readonly day: string | undefined;
+  /** The time on whose day a bare time of day lies. */
+  readonly start: unknown;
 }
 
 /** Turns the times that are given in words into ISO 8601, and says how each was understood. */
@@ -33,15 +33,16 @@ export async function readTimes<Options extends { readonly timezone?: string }>(
   for (const flag of TIME_FLAGS.filter((name) => flags.includes(name))) {
     const text = given[flag];
     if (typeof text !== 'string' || text === '' || LOOKS_LIKE_ISO.test(text)) continue;
-    const day = flag === 'end' ? dayOf(given.start, zone) : undefined;
-    const iso = await readWords(text.trim(), flag, { zone, now, day });
+    const start = flag === 'end' ? given.start : undefined;
+    const iso = await readWords(text.trim(), flag, { zone, now, start });
     given[flag] = iso;
     understood.push(`Read --${flag} "${text}" as ${iso.replace('T', ' ')}${iso.includes('T') ? ` in ${zone}` : ''}.`);
   }
   return { options: { ...options, ...given }, understood };
 }
 
-async function readWords(text: string, flag: TimeFlag, { zone, now, day }: Reading): Promise<string> {
+async function readWords(text: string, flag: TimeFlag, reading: Reading): Promise<string> {
+  const { zone, now } = reading;
   const refuse = (why: string): RsvpdError => new RsvpdError('invalid', `"${text}" ${why}`, flag);
   if (DAY_AND_MONTH_IN_DIGITS.test(text))
     throw refuse('leaves open which number is the month. Write it as 2031-03-04.');
@@ -64,6 +65,7 @@ async function readWords(text: string, flag: TimeFlag, { zone, now, day }: Readi
     return iso.slice(0, 10);
   }
   if (namesDay(start)) return iso;
+  const day = dayOf(reading.start, zone);
   if (day === undefined) throw refuse(`names no day. Write "today ${text}", or a date.`);
   return day + iso.slice(10);
 }

@@ -52,6 +52,8 @@ describe('times in words', () => {
   });
 
   it('refuses an unknown zone', async () => {
-    await expect(read({ start: 'today', timezone: 'Mars/Olympus' })).rejects.toMatchObject({ field: 'timezone' });
+    await expect(read({ start: '2031-03-03T10:00', end: '11:00', timezone: 'Mars/Olympus' })).rejects.toMatchObject({
+      field: 'timezone',
+    });
   });
 });

@@ -9,7 +9,7 @@ export function itemLines(item: ItemDetails, zone: string): Line[] {
   const proposals = item.proposals.map((proposal) => `  ${proposalText(proposal, zone)}`);
   const description = item.description?.trim() ? item.description.trim().split(/\r?\n/) : [];
   return [
-    toned('bold', item.kind === 'VEVENT' ? titleOf(item) : `${item.summary ?? ''} (${word(item.kind)})`.trim()),
+    toned('bold', item.kind === 'VEVENT' ? titleOf(item) : `${item.summary ?? 'Untitled'} (${word(item.kind)})`),
     ...labelled('Status', item.status === null || item.status === 'CONFIRMED' ? null : state(item.status)),
     ...timeLines(item, zone),
     ...labelled('Repeats', item.repeats),
