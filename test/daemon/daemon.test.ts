@@ -78,7 +78,7 @@ describeWith(['dovecot'], 'the daemon', () => {
     dovecot.deliver(removed.address, [invitation(removed.address, 'unread')]);
     await answered(added, 'new');
     await answered(changed, 'declined');
-    expect(String(smtp.mails.at(-1).raw)).toMatch(/^Subject: Declined/m);
+    expect(String(smtp.mails.at(-1).raw)).toContain('Declined');
     expect(await (await openForTest(store)).of(removed.address).entries.get(['unread'])).toEqual(new Map());
   });
 

@@ -16,7 +16,7 @@ const CLAIM_LIFETIME = 20 * SECOND;
 const RENEW_AFTER = 4 * SECOND;
 /** No mail is begun on a claim with less life left than this. */
 const CLAIM_MARGIN = 8 * SECOND;
-const ROWS_PER_CLAIM = 50;
+const ROWS_PER_CLAIM = 100;
 
 const NOTHING: Admission = { rows: [], againAt: null };
 
@@ -82,7 +82,7 @@ export class Ledger {
     const now = runtime.now();
     for (let more = true; more;) {
       const troubles = await runtime.store.transact(account.address, async (tables) => {
-        const rows = await tables.claims.available(this.reach(now), 10 * ROWS_PER_CLAIM);
+        const rows = await tables.claims.available(this.reach(now), ROWS_PER_CLAIM);
         await tables.claims.take(idsOf(rows), this.claimFrom(runtime.now()));
         const attempts = rows.map((row) => ({ row, result, tried: false }));
         return this.record(tables, attempts, now);

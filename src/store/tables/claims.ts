@@ -30,8 +30,9 @@ type Condition = ExpressionWrapper<Schema, 'outbox', SqlBool>;
 const ONE_MORE_ATTEMPT = sql<number>`attempts + 1`;
 
 /** An earlier row about the same UID for the same recipient goes first, unless it is backing off after a failure. */
-function isNextInLine({ not, exists, selectFrom }: Outbox, dueBy: Instant): Condition {
-  const earlier = selectFrom('outbox as earlier')
+function isNextInLine(outbox: Outbox, dueBy: Instant): Condition {
+  const earlier = outbox
+    .selectFrom('outbox as earlier')
     .select('earlier.id')
     .whereRef('earlier.account', '=', 'outbox.account')
     .whereRef('earlier.uid_key', '=', 'outbox.uid_key')
@@ -41,7 +42,7 @@ function isNextInLine({ not, exists, selectFrom }: Outbox, dueBy: Instant): Cond
     .where((eb) =>
       eb('earlier.failing_since', 'is', null).or('earlier.claim', 'is not', null).or('earlier.due_at', '<=', dueBy),
     );
-  return not(exists(earlier));
+  return outbox.not(outbox.exists(earlier));
 }
 
 /** Who is sending which of an account's rows. Look and claim within one transaction. */

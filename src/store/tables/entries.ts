@@ -39,14 +39,14 @@ export class Entries {
           .insertInto('entries')
           .values(chunk.map((record) => this.rowOf(record, revision)))
           .onConflict((conflict) =>
-            conflict.columns(['account', 'uid_key']).doUpdateSet(({ ref }) => ({
-              revision: ref('excluded.revision'),
-              version: ref('excluded.version'),
-              size_class: ref('excluded.size_class'),
-              starts_at: ref('excluded.starts_at'),
-              ends_at: ref('excluded.ends_at'),
-              waiting: ref('excluded.waiting'),
-              body: ref('excluded.body'),
+            conflict.columns(['account', 'uid_key']).doUpdateSet((eb) => ({
+              revision: eb.ref('excluded.revision'),
+              version: eb.ref('excluded.version'),
+              size_class: eb.ref('excluded.size_class'),
+              starts_at: eb.ref('excluded.starts_at'),
+              ends_at: eb.ref('excluded.ends_at'),
+              waiting: eb.ref('excluded.waiting'),
+              body: eb.ref('excluded.body'),
             })),
           )
           .execute(),

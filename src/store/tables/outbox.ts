@@ -156,7 +156,7 @@ export class Outbox {
       .onConflict((conflict) =>
         conflict
           .columns(['account', 'uid_key', 'recipient_key'])
-          .doUpdateSet(({ ref }) => ({ outbox_id: ref('excluded.outbox_id') })),
+          .doUpdateSet((eb) => ({ outbox_id: eb.ref('excluded.outbox_id') })),
       )
       .execute();
   }

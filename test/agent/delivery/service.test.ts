@@ -40,7 +40,7 @@ describe('delivery in a daemon', () => {
   it('turns to the new settings of an account in the middle of its backlog', async () => {
     const [{ smtp, open }, next] = [await installation(), await startSmtp()];
     const { serve, add, runtime, scope } = await open();
-    await add(...guests(200));
+    await add(...guests(300));
     const withSmtp = (changes) => ({
       ...runtime.config,
       accounts: [{ ...scope.account, smtp: { ...scope.account.smtp, ...changes } }],
@@ -49,7 +49,7 @@ describe('delivery in a daemon', () => {
     serve();
     await eventually(() => smtp.mails.length > 0, 'sending begins');
     runtime.config = withSmtp({ port: next.port });
-    await eventually(() => smtp.mails.length + next.mails.length === 200, 'the rest, without the rate');
+    await eventually(() => smtp.mails.length + next.mails.length === 300, 'the rest, without the rate');
     expect(next.mails.length).toBeGreaterThan(150);
   });
 
