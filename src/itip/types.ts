@@ -97,8 +97,8 @@ export interface Answer extends GuestRecord {
   /** Where mail for this guest goes. */
   readonly mailbox: string | null;
   readonly partstat: string;
-  /** For an answer that rsvpd gave: the version that it was given to. */
-  readonly givenTo?: Rank;
+  /** For an answer that rsvpd gave: the ticket of the version that it was given to. */
+  readonly givenTo?: string;
   /** The start that the REPLY named. */
   readonly start?: Time;
   /** vCalendar's RESPONSE-SEQUENCE. */

@@ -1,4 +1,5 @@
 import {
+  basisOf,
   isWithin,
   leadOf,
   namedOrganizer,
@@ -35,8 +36,9 @@ export function dueFreeBusy(entry: Entry, policy: Policy, { self, now }: Actor):
   const organizer = organizerOf(entry);
   if (!subject?.span || view.organizes || !organizer?.mailbox || !isWithin(organizer.address, policy.freeBusyFor))
     return null;
-  const { method, backlog, rank } = subject.layer.version;
-  if (method !== 'REQUEST' || backlog || ownAnswerFor(view, subject)?.givenTo?.hash === rank.hash) return null;
+  const { method, backlog } = subject.layer.version;
+  if (method !== 'REQUEST' || backlog || ownAnswerFor(view, subject)?.givenTo === basisOf(view, subject).ticket)
+    return null;
   const window = { start: subject.span.start, end: Math.min(subject.span.end, subject.span.start + LONGEST_RANGE) };
   return {
     times: [window],

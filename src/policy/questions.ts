@@ -39,7 +39,8 @@ export function mayAnswer(view: View, subject: Occurrence): boolean {
 /** Whether an answer to `subject` is also one to `other`. */
 export function alsoAnswers(view: View, subject: Occurrence, other: Occurrence): boolean {
   return (
-    (subject.key === null || subject.range !== null) && basisOf(view, other).ranks.includes(subject.layer.newest.rank)
+    (subject.key === null || subject.range !== null) &&
+    basisOf(view, other).tickets.includes(basisOf(view, subject).ticket)
   );
 }
 
@@ -59,7 +60,7 @@ export function occurrencesAtStake(view: View, subject: Occurrence, now: Instant
 }
 
 function* coveredBy(view: View, subject: Occurrence, window: Interval): Generator<Occurrence, void> {
-  if (subject.key !== null && (!subject.range || !view.ranges.some((range) => range === subject.layer))) {
+  if (subject.key !== null && !subject.range) {
     if (subject.span && Math.max(subject.span.end, subject.span.start + 1) > window.start) yield subject;
     return;
   }

@@ -63,7 +63,7 @@ async function verdictOn(draft: Draft, arrival: Arrival, held: Set<string>): Pro
   const forged = dmarcObjection(incoming, trust);
   if (forged) return hold(draft, { message, needsApproval: true }, forged, held);
   const { outcome, reason, retry, stirred } = judge(draft, message);
-  if (outcome === 'held') return hold(draft, { message }, reason, held);
+  if (outcome === 'held') return { ...(await hold(draft, { message }, reason, held)), stirred };
   return { outcome, reason, stirred, pending: retry && outcome !== 'applied' ? ({ message } satisfies Pending) : null };
 }
 

@@ -35,8 +35,13 @@ export async function* mailsIn(
 ): AsyncGenerator<{ name: string; size: number; bytes: Buffer; mail: Mail }> {
   for await (const piece of readSource(source)) {
     const { name, size } = piece;
-    if ('bytes' in piece) yield { name, size, bytes: piece.bytes, mail: await readMail(piece.bytes, options) };
-    else yield { name, size, bytes: NO_BYTES, mail: unreadable(piece.error) };
+    if ('error' in piece) {
+      yield { name, size, bytes: NO_BYTES, mail: unreadable(piece.error) };
+      continue;
+    }
+    // Others wrote what is in an mbox or a Maildir, so none of it may pass for the owner's own file.
+    const mailOnly = options.mailOnly || piece.mailOnly;
+    yield { name, size, bytes: piece.bytes, mail: await readMail(piece.bytes, { ...options, mailOnly }) };
   }
 }
 

@@ -33,10 +33,11 @@ export function judge(draft: Draft, message: Message, { approved = false } = {})
     const target = message.items.length === 1 ? fieldsOf(message.items[0]) : undefined;
     draft.notify({ type, uid: message.uid, party: message.sender, target });
   }
-  // A stale version can reveal a reschedule that voids our answer.
+  // A version that is not applied can still reveal a reschedule, which voids our answer.
+  const reveals = outcome !== 'duplicate' && entry?.slots !== before?.slots;
   return {
     ...decision,
-    stirred: !message.backlog && (outcome === 'applied' || (outcome === 'stale' && entry !== before)),
+    stirred: !message.backlog && (outcome === 'applied' || reveals),
   };
 }
 

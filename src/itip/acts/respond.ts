@@ -18,6 +18,7 @@ import { answerOf, putOwnAnswer } from '../methods/reply.js';
 import { rankOf } from '../rank.js';
 import type { Refused } from '../refusals.js';
 import type { Actor, Done, Entry, Outgoing } from '../types.js';
+import { basisOf } from '../view/basis.js';
 import { ownAttendee } from '../view/guests.js';
 import { viewOf } from '../view/layout.js';
 import { liveLayers, wholeOf } from '../view/occurrences.js';
@@ -138,7 +139,7 @@ export function giveAnswers(view: View, verdicts: readonly Verdict[], now: Insta
     const stamp = nextStamp({ ...view, entry }, now);
     const items = group.map((verdict) => {
       const item = replyItem(view, verdict, stamp);
-      entry = recordReply(entry, item, verdict.subject, stamp);
+      entry = recordReply(entry, item, view, verdict.subject);
       return item;
     });
     const subject = itemOf(viewOf(entry, view.self), lead.subject);
@@ -179,13 +180,17 @@ export function tellBusyTimes(
     items: [item],
     subject: item,
   };
-  return { entry: recordReply(view.entry, item, subject, stamp), outgoing: [reply] };
+  return { entry: recordReply(view.entry, item, view, subject), outgoing: [reply] };
 }
 
-function recordReply(entry: Entry, item: CalendarItem, subject: Occurrence, stamp: Instant): Entry {
-  const [party] = fieldsOf(item).attendees;
-  if (!party) return entry;
-  const answer = { ...answerOf(item, party, rankOf(item, stamp, stamp)), givenTo: subject.layer.newest.rank };
+function recordReply(entry: Entry, item: CalendarItem, view: View, subject: Occurrence): Entry {
+  const {
+    attendees: [party],
+    stamp,
+  } = fieldsOf(item);
+  if (!party || stamp === null) return entry;
+
+  const answer = { ...answerOf(item, party, rankOf(item, stamp, stamp)), givenTo: basisOf(view, subject).ticket };
   return { ...putOwnAnswer(entry, answer), lastStamp: stamp };
 }
 

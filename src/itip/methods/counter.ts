@@ -2,7 +2,7 @@ import { fieldsOf } from '../../ical/index.js';
 import { isUs } from '../addresses.js';
 import type { Hearing } from '../authority.js';
 import { findRecord, isKnown, putRecord, targetOf } from '../entry.js';
-import { rankItems } from '../rank.js';
+import { compareRanks, rankItems } from '../rank.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
 import type { Entry, Proposal } from '../types.js';
 import { forOldSchedule, notNewer, receiveFromGuest } from './from-guest.js';
@@ -18,10 +18,9 @@ export function receiveCounter(entry: Entry | null, hearing: Hearing): Decision 
 
 function recordProposal(entry: Entry, proposal: Proposal): Decision {
   const known = findRecord(entry.proposals, proposal);
-  return (
-    notNewer(entry, known, proposal, 'proposal') ??
-    applied({ ...entry, proposals: putRecord(entry.proposals, proposal) })
-  );
+  const order = known ? compareRanks(proposal.rank, known.rank) : 1;
+  const updated = order > 0 ? { ...entry, proposals: putRecord(entry.proposals, proposal) } : entry;
+  return notNewer(updated, known, proposal, 'proposal', order) ?? applied(updated);
 }
 
 function receiveOwnCounter(entry: Entry | null, { message, self }: Hearing): Decision {

@@ -68,10 +68,11 @@ function receiveOwnReply(entry: Entry | null, { message, self }: Hearing): Decis
     if (!party) return refused(current, 'not-ours', 'it answers for someone else');
     const answer = { ...answerOf(item, party, rank), start: fieldsOf(item).start ?? undefined };
     const known = current.ownAnswers.find((one) => targetName(one) === targetName(answer));
-    if (known?.rank.stamp === rank.stamp && known.partstat === answer.partstat) {
+    if (known?.givenTo && known.rank.stamp === rank.stamp && known.partstat === answer.partstat) {
       return refused(current, 'known-already', 'this answer is already known');
     }
-    const order = known && compareAnswers(answer, known);
-    return notNewer(current, known, answer, 'answer', order) ?? applied(putOwnAnswer(current, answer));
+    const order = known ? compareAnswers(answer, known) : 1;
+    const updated = order > 0 ? putOwnAnswer(current, answer) : current;
+    return notNewer(updated, known, answer, 'answer', order) ?? applied(updated);
   });
 }

@@ -5,6 +5,9 @@ import { emptyEntry, isKnown, targetName } from '../entry.js';
 import { namedOrganizer } from '../message.js';
 import { refused, type Decision } from '../refusals.js';
 import type { Entry } from '../types.js';
+import { basisOf } from '../view/basis.js';
+import { viewOf } from '../view/layout.js';
+import { findTarget } from '../view/occurrences.js';
 import { receiveCancel } from './cancel.js';
 import { answerOf, putOwnAnswer } from './reply.js';
 import { judgeVersions, mergeVersions, versionsOf } from './versions.js';
@@ -59,8 +62,15 @@ function withAudience(entry: Entry, { message }: Hearing): Entry {
 function withImportedAnswers(entry: Entry, { outcome }: Decision, { message, self }: Hearing): Entry {
   if (message.origin !== 'owner' || message.method !== 'PUBLISH' || outcome !== 'applied') return entry;
   if (!message.items.some((item) => fieldsOf(item).attendees.length > 0)) return entry;
+  const view = viewOf(entry, self);
   return versionsOf(message).reduce((current, { item, rank }) => {
     const own = fieldsOf(item).attendees.find((one) => isUs(one, self) && one.partstat !== 'NEEDS-ACTION');
-    return own ? putOwnAnswer(current, { ...answerOf(item, own, rank), comment: undefined, givenTo: rank }) : current;
+    const subject = findTarget(view, fieldsOf(item));
+    if (!own || subject?.layer.newest.rank.hash !== rank.hash) return current;
+    return putOwnAnswer(current, {
+      ...answerOf(item, own, rank),
+      comment: undefined,
+      givenTo: basisOf(view, subject).ticket,
+    });
   }, entry);
 }

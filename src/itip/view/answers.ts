@@ -25,7 +25,12 @@ export function guestAnswerFor(view: View, occurrence: Occurrence, answers: read
 export function ownAnswerFor(view: View, occurrence: Occurrence): Answer | null {
   if (view.entry.ownAnswers.length === 0) return null;
   const basis = basisOf(view, occurrence);
-  return closest(view, occurrence, view.entry.ownAnswers, (answer) => ownAnswerCounts(view, occurrence, basis, answer));
+  const { ownAnswers } = view.entry;
+  const counting = closest(view, occurrence, ownAnswers, (answer) => ownAnswerCounts(view, occurrence, basis, answer));
+  // An exception that we made to an answer may lapse, but that does not bring the answer back.
+  const isException = (answer: Answer): boolean =>
+    answer === counting || (!answer.range && answer.rank.stamp > (counting?.rank.stamp ?? Infinity));
+  return ownAnswers.length === 1 || closest(view, occurrence, ownAnswers, isException) === counting ? counting : null;
 }
 
 /** Proposals that nobody has settled and no reschedule has overtaken, by guest. */
@@ -48,7 +53,8 @@ export function openProposals(view: View): Proposal[] {
 
 /** Some programs name the only occurrence of a single event; that is the event itself. */
 export function keyOfRecord(view: View, { recurrenceId }: GuestRecord): Instant | null {
-  return recurrenceId && isSeries(view) ? view.keyOf(recurrenceId) : null;
+  const key = recurrenceId && view.keyOf(recurrenceId);
+  return key !== null && !isSeries(view) && view.series && key === wholeOf(view, view.series).span?.start ? null : key;
 }
 
 /** An answer for the instance goes before one for a range, and that before one for the series. */
@@ -83,7 +89,7 @@ function distanceOf(view: View, occurrence: Occurrence, answer: Answer): number 
  */
 function ownAnswerCounts(view: View, occurrence: Occurrence, basis: Basis, answer: Answer): boolean {
   const { givenTo, rank, start } = answer;
-  if (givenTo) return basis.ranks.some((one) => compareRanks(one, givenTo) === 0);
+  if (givenTo) return basis.tickets.includes(givenTo);
   const key = keyOfRecord(view, answer);
   const stampedAfter = rank.stamp >= basis.since.stamp;
   if (key === null && basis.key !== null) return stampedAfter;

@@ -1,5 +1,9 @@
+/*
+ * A room must never hold an accepted booking that it has not checked. So our answer bears a ticket: the version that
+ * it was given to, and the circumstances that decide which occurrences that version stands for. Tickets are stored.
+ */
 import { occurrenceAt, type Instant, type Span } from '../../time/index.js';
-import { compareRanks } from '../rank.js';
+import { compareRanks, hashOf } from '../rank.js';
 import { isReschedule } from '../schedule.js';
 import type { Rank, Schedule } from '../types.js';
 import { parentOf } from './layout.js';
@@ -9,9 +13,9 @@ import type { Basis, Layer, Occurrence, View } from './types.js';
 const bases = new WeakMap<Layer, Basis>();
 
 /** The last reschedule that concerns an occurrence. Answers from before it do not count. */
-export function basisOf(view: View, { layer, key }: Occurrence): Basis {
+export function basisOf(view: View, { layer, key, range }: Occurrence): Basis {
   const basis = basisOfLayer(view, layer);
-  return key === null || layer.key === key ? basis : afterReturn(view, layer, key, basis);
+  return key === null || range !== null || view.instances.has(key) ? basis : afterReturn(view, layer, key, basis);
 }
 
 /** The keys of occurrences that a newer series brought back from a move or a cancellation. */
@@ -34,57 +38,81 @@ function lastReschedule(view: View, { slot, key }: Layer): number {
   });
 }
 
-function basisFrom(layer: Layer, index: number): Basis {
+function basisFrom(layer: Layer, index: number, circumstances: readonly unknown[]): Basis {
+  const suffix = circumstances.length > 0 ? ` ${hashOf(circumstances)}` : '';
+  const ticketOf = ({ sequence, stamp, date, hash }: Rank): string => `${sequence} ${stamp} ${date} ${hash}${suffix}`;
   const ranks = layer.slot.history.slice(Math.max(index, 0)).map((trace) => trace.rank);
   const since = ranks[0] ?? layer.newest.rank;
-  return { key: layer.key, since, ranks, ambiguous: layer.slot.history[index - 1]?.rank.sequence === since.sequence };
+  const ambiguous = layer.slot.history[index - 1]?.rank.sequence === since.sequence;
+  return { key: layer.key, since, ambiguous, ticket: ticketOf(layer.newest.rank), tickets: ranks.map(ticketOf) };
 }
 
-function firstFrom(layer: Layer, rank: Rank): number {
-  const index = layer.slot.history.findIndex((trace) => compareRanks(trace.rank, rank) >= 0);
-  return index < 0 ? layer.slot.history.length - 1 : index;
+function indexOf(layer: Layer, rank: Rank): number {
+  return layer.slot.history.findIndex((trace) => compareRanks(trace.rank, rank) === 0);
 }
 
 /** Undoing a range moves or revives many occurrences, which reschedules the series. */
 function seriesBasis(view: View, series: Layer): Basis {
-  const undone = view.hidden.filter(({ layer }) => layer.range && departs(view, layer, layer.key));
-  return basisFrom(series, Math.max(lastReschedule(view, series), ...undone.map(({ by }) => firstFrom(series, by))));
+  const undone = view.hidden.filter(({ layer }) => layer.range);
+  const index = Math.max(lastReschedule(view, series), ...undone.map(({ by }) => indexOf(series, by)));
+  return basisFrom(series, index, rangesAtIssue(view));
+}
+
+/** Ranges that may have given occurrences back without a new version of the series. */
+function rangesAtIssue(view: View): Rank[] {
+  const hidden = view.hidden.filter(({ layer, bySeries }) => layer.range && (!bySeries || layer.wavered.length > 0));
+  return hidden.map(({ layer }) => layer.newest.rank);
+}
+
+/** A range stands for whatever the series has on its side, up to the next range. */
+function circumstancesOf(view: View, layer: Layer): unknown[] {
+  if (!view.series || !view.ranges.some((one) => one === layer)) return [...layer.wavered];
+  const opposed = view.ranges.some((one) => one.range !== layer.range);
+  const rivals = opposed ? view.ranges.map((one) => one.newest.rank) : [];
+  const expanded = view.series.cancelled ? view.series.version.rank : basisOfLayer(view, view.series).since;
+  return [expanded, ...rangesAtIssue(view), ...rivals, ...layer.wavered];
 }
 
 /** An override that never left the time that its parent was answered for shares the parent's answers. */
 function overrideBasis(view: View, layer: Layer, key: Instant): Basis {
   const index = lastReschedule(view, layer);
-  const own = basisFrom(layer, index);
+  const own = basisFrom(layer, index, circumstancesOf(view, layer));
   const parent = layer.range ? view.series : parentOf(view, key);
   const tangled = layer.range && (view.ranges.length > 1 || view.hidden.length > 0);
   if (index >= 0 || !parent || parent.cancelled || tangled) return own;
   const inherited = basisOfLayer(view, parent);
-  const answered = parent.slot.history[firstFrom(parent, inherited.since)]?.schedule;
-  const span =
-    parent.key === null
-      ? answered?.timing && occurrenceAt(answered.timing, key, view.self.zone)
-      : inheritedAt(view, key)?.span;
+  const answered = parent.slot.history[indexOf(parent, inherited.since)]?.schedule.timing;
+  const now = inheritedAt(view, key)?.span;
+  const span = parent.key === null ? now && answered && occurrenceAt(answered, key, view.self.zone) : now;
   const first = layer.slot.history[0]?.schedule;
   if (!span || !first || isReschedule(single(span, parent), first, view.self.zone)) return own;
-  return { ...inherited, ranks: [...inherited.ranks, ...own.ranks] };
+  return { ...inherited, ticket: own.ticket, tickets: [...inherited.tickets, ...own.tickets] };
 }
 
 /** When a hidden override gives an occurrence back to its parent, that occurrence alone is rescheduled. */
 function afterReturn(view: View, parent: Layer, key: Instant, basis: Basis): Basis {
   const hidden = view.hidden.find(({ layer }) => layer.key === key && !layer.range);
   if (!hidden) return basis;
-  if (!departs(view, hidden.layer, key)) {
-    const own = hidden.layer.slot.history.map((trace) => trace.rank);
-    return hidden.by.stamp > basis.since.stamp ? { ...basis, ranks: [...basis.ranks, ...own] } : basis;
+  const { layer, by } = hidden;
+  if (!departs(view, layer, key)) {
+    const own = by.stamp > basis.since.stamp ? basisFrom(layer, 0, []).tickets : [];
+    return { ...basis, tickets: [...basis.tickets, ...own] };
   }
-  const since = basisFrom(parent, firstFrom(parent, hidden.by));
-  return compareRanks(since.since, basis.since) > 0 ? { ...since, ambiguous: true } : basis;
+  if (layer.wavered.length > 0 || indexOf(parent, by) < 0) {
+    return {
+      ...basisFrom(parent, indexOf(parent, basis.since), [basis.tickets[0], layer.newest.rank]),
+      ambiguous: true,
+    };
+  }
+  const later = parent.slot.history.length - indexOf(parent, by);
+  if (later >= basis.tickets.length) return basis;
+  return { ...basis, since: by, ambiguous: true, tickets: basis.tickets.slice(-later) };
 }
 
 /** Whether this hidden override ever differed from what its parent now says. */
 function departs(view: View, layer: Layer, key: Instant): boolean {
   const now = inheritedAt(view, key);
-  if (!now?.span) return layer.range !== null;
+  if (!now?.span) return false;
   const schedule = single(now.span, now.layer);
   return layer.slot.history.some((trace) => isReschedule(trace.schedule, schedule, view.self.zone));
 }

@@ -1,12 +1,13 @@
 import { fieldsOf } from '../../ical/index.js';
-import { occurrenceAt, type Instant, type Time, type ZoneId } from '../../time/index.js';
+import type { Instant, Time, ZoneId } from '../../time/index.js';
 import { weOrganize } from '../addresses.js';
 import { SERIES } from '../entry.js';
 import { compareRanks } from '../rank.js';
 import { contentOf, mergeSlots, newestOf } from '../slot.js';
-import type { Entry, Identity, Rank, Slot, Trace } from '../types.js';
+import type { Entry, Identity, Slot } from '../types.js';
+import { effectOn } from './hiding.js';
 import { keyOf } from './keys.js';
-import type { Layer, Layout, Override, View } from './types.js';
+import type { Hidden, Layer, Layout, Override, View } from './types.js';
 
 const views = new WeakMap<Entry, View>();
 const layouts = new WeakMap<Entry['slots'], { local: ZoneId; layout: Layout }>();
@@ -44,13 +45,16 @@ function layOut(slots: Entry['slots'], local: ZoneId): Layout {
   const allRanges = overrides.filter((one) => one.range);
   const ranges: Override[] = [];
   const instances = new Map<Instant, Override>();
-  const hidden: { layer: Override; by: Rank }[] = [];
+  const hidden: Hidden[] = [];
   for (const layer of overrides) {
     const above = [...(series ? [series] : []), ...allRanges.filter((one) => one !== layer && covers(one, layer.key))];
-    const cancelled = above.some((one) => one.newest.schedule.cancelled && cancels(one.newest, layer));
-    const by = cancelled ? undefined : above.map((one) => hiderIn(one, layer, local)).find(Boolean);
-    const shown = cancelled ? { ...layer, cancelled } : layer;
-    if (by) hidden.push({ layer, by });
+    const effects = above.map((parent) => effectOn(layer, parent, local));
+    const cancelled = effects.some((effect) => effect.cancelled);
+    const [hider, ...otherHiders] = effects.filter((effect) => !cancelled && effect.hiddenBy);
+    const wavered = effects.flatMap((effect) => effect.wavered);
+    const shown = { ...layer, cancelled: cancelled || layer.cancelled, wavered };
+    const bySeries = series !== null && hider === effects[0] && otherHiders.length === 0;
+    if (hider?.hiddenBy) hidden.push({ layer: shown, by: hider.hiddenBy, bySeries });
     else if (layer.range && start) ranges.push(shown);
     else instances.set(layer.key, shown);
   }
@@ -62,7 +66,7 @@ function layerOf<Key extends Instant | null>(slot: Slot, key: Key): Layer & { ke
   const fields = fieldsOf(version.item);
   const newest = newestOf(slot);
   const range = key === null ? null : fields.range;
-  return { key, range, slot, newest, version, fields, cancelled: newest.schedule.cancelled };
+  return { key, range, slot, newest, version, fields, cancelled: newest.schedule.cancelled, wavered: [] };
 }
 
 function overridesOf(slots: Entry['slots'], keyFor: (recurrenceId: Time) => Instant): Override[] {
@@ -77,24 +81,4 @@ function overridesOf(slots: Entry['slots'], keyFor: (recurrenceId: Time) => Inst
   return [...merged.values()]
     .map(({ key, slot }) => layerOf(slot, key))
     .sort((a, b) => a.key - b.key || compareRanks(a.newest.rank, b.newest.rank));
-}
-
-function cancels(trace: Trace, layer: Layer): boolean {
-  return trace.schedule.cancelled && layer.newest.rank.stamp <= trace.rank.stamp;
-}
-
-/** The first version of the series or range that ended this override. A later one never brings it back. */
-function hiderIn(parent: Layer, layer: Override, local: ZoneId): Rank | undefined {
-  const own = layer.newest.rank;
-  const hides = (trace: Trace): boolean => {
-    // Numbered lower but stamped later than the newest: it waits for the owner and counts for nothing.
-    if (trace.rank.stamp > parent.newest.rank.stamp) return false;
-    if (trace.schedule.cancelled) return cancels(trace, layer);
-    if (parent.key === layer.key) return compareRanks(trace.rank, own) > 0;
-    // RFC 5545 3.8.4.4: moving a range leaves the instances that have components of their own.
-    if (trace.rank.stamp <= own.stamp || (parent.range && !layer.range)) return false;
-    const { timing } = trace.schedule;
-    return own.sequence < trace.rank.sequence || (!parent.range && !(timing && occurrenceAt(timing, layer.key, local)));
-  };
-  return parent.slot.history.find(hides)?.rank;
 }

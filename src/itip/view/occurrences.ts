@@ -22,7 +22,9 @@ import type { Layer, Occurrence, Override, View } from './types.js';
 export function wholeOf(view: View, layer: Layer): Occurrence {
   const { timing, recurrenceId } = layer.fields;
   const span = timing && firstSpan(timing, view.self.zone);
-  return { key: layer.key, range: layer.range, recurrenceId, span, layer };
+  // Without its series, a range is no more than the instance that it names.
+  const range = layer.key !== null && view.instances.get(layer.key) === layer ? null : layer.range;
+  return { key: layer.key, range, recurrenceId, span, layer };
 }
 
 /** The series, else the first instance that is not cancelled, else the first. */
@@ -36,7 +38,7 @@ export function leadOf(view: View): Occurrence | null {
 /** The occurrence that originally starts at `key`, cancelled or not. */
 export function occurrenceOf(view: View, key: Instant): Occurrence | null {
   const own = view.instances.get(key);
-  return own ? { ...wholeOf(view, own), range: null } : inheritedAt(view, key);
+  return own ? wholeOf(view, own) : inheritedAt(view, key);
 }
 
 /** The occurrence as it would be without a version of its own. */
@@ -72,7 +74,7 @@ export function occurrencesIn(view: View, window: Interval): Occurrence[] {
 export function* occurrencesOfLayer(view: View, layer: Layer, window: Interval): Generator<Occurrence> {
   const timing = view.series?.fields.timing;
   if (layer.key !== null && view.instances.get(layer.key) === layer) {
-    const instance = { ...wholeOf(view, layer), range: null };
+    const instance = wholeOf(view, layer);
     if (instance.span && overlaps(instance.span, window)) yield instance;
     return;
   }

@@ -30,7 +30,8 @@ export function itemOf(view: View, occurrence: Occurrence): CalendarItem {
     const open = layer.fields.timing?.end === undefined && layer.fields.timing?.duration === undefined;
     item = withTiming(item, open ? { start: span.startTime } : { start: span.startTime, end: span.endTime });
   }
-  return layer.key === key && layer.range === range ? item : withTimes(item, { 'RECURRENCE-ID': recurrenceId });
+  if (layer.key === key && layer.range === range) return item;
+  return withTimes(withProperties(item, { 'RECURRENCE-ID': null }), { 'RECURRENCE-ID': recurrenceId });
 }
 
 function attendeeProperty(guest: Guest): Property {

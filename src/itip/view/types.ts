@@ -9,8 +9,10 @@ export interface Basis {
   readonly since: Rank;
   /** An earlier schedule had the same SEQUENCE, so that number alone does not tell which one was answered. */
   readonly ambiguous: boolean;
-  /** The versions from then on. */
-  readonly ranks: readonly Rank[];
+  /** Names what an answer of ours would be given to now: a version, and the occurrences that it stands for. */
+  readonly ticket: string;
+  /** The tickets that are still good, the current one included. */
+  readonly tickets: readonly string[];
 }
 
 /** A slot as it is read: the series, a range or an instance. */
@@ -23,10 +25,20 @@ export interface Layer {
   readonly version: Version;
   readonly fields: Fields;
   readonly cancelled: boolean;
+  /** Versions that show that it has not always been shown, or hidden, as it is now. */
+  readonly wavered: readonly Rank[];
 }
 
 export interface Override extends Layer {
   readonly key: Instant;
+}
+
+export interface Hidden {
+  readonly layer: Override;
+  /** The version that hid it. */
+  readonly by: Rank;
+  /** By the series, and by no range. */
+  readonly bySeries: boolean;
 }
 
 /** Which layers show, after hiding and cancelling across them. */
@@ -35,8 +47,7 @@ export interface Layout {
   /** By key. */
   readonly ranges: readonly Override[];
   readonly instances: ReadonlyMap<Instant, Override>;
-  /** Each with the version that hid it. */
-  readonly hidden: readonly { readonly layer: Override; readonly by: Rank }[];
+  readonly hidden: readonly Hidden[];
   readonly keyOf: (recurrenceId: Time) => Instant;
 }
 
