@@ -1,0 +1,89 @@
+import { describe, expect, it } from 'vitest';
+import { ADA, attendee, BOB, june, reply } from '../support/calendar.js';
+import { Desk } from '../support/desk.js';
+
+const WEEKLY = { RRULE: 'FREQ=WEEKLY;COUNT=4' };
+const answersOf = (desk: Desk, guest = ADA) =>
+  desk
+    .agenda()
+    .map((item) => desk.guests(item)[guest]?.[0] ?? '-')
+    .join('');
+
+describe("guests' answers", () => {
+  it('are ordered for each guest', () => {
+    const desk = new Desk();
+    desk.organize();
+    const outcomes = desk.receive(
+      reply(ADA, 'DECLINED', 5),
+      reply(ADA, 'ACCEPTED', 3),
+      reply(BOB, 'TENTATIVE', 1),
+      reply(ADA, 'DECLINED', 5),
+    );
+    expect([outcomes, desk.guests()]).toEqual([
+      ['applied', 'stale', 'applied', 'duplicate'],
+      { [ADA]: 'DECLINED', [BOB]: 'TENTATIVE' },
+    ]);
+  });
+
+  it("follow vCalendar's RESPONSE-SEQUENCE before their stamps", () => {
+    const desk = new Desk();
+    desk.organize();
+    desk.receive(
+      reply(ADA, 'DECLINED', 1, { 'X-RESPONSE-SEQUENCE': 2 }),
+      reply(ADA, 'ACCEPTED', 5, { 'X-RESPONSE-SEQUENCE': 1 }),
+    );
+    expect(answersOf(desk)).toBe('D');
+  });
+
+  it('outlive a removed guest, which raises SEQUENCE, but no reschedule, however high their own number', () => {
+    const desk = new Desk();
+    desk.organize();
+    desk.organize({ ATTENDEE: attendee(ADA) });
+    expect([desk.show().sequence, desk.receive(reply(ADA, 'ACCEPTED', 1))]).toEqual([1, ['applied']]);
+    desk.receive(reply(ADA, 'TENTATIVE', 2, { SEQUENCE: 50 }));
+    desk.organize({ ATTENDEE: attendee(ADA), DTSTART: june(4) });
+    expect([answersOf(desk), desk.decide(reply(ADA, 'ACCEPTED', 3, { SEQUENCE: 1 })).refusal]).toEqual([
+      'N',
+      'answers-old-schedule',
+    ]);
+  });
+
+  it('go by instance, then by range, then by series', () => {
+    const desk = new Desk();
+    desk.organize(WEEKLY);
+    desk.receive(
+      reply(ADA, 'DECLINED', 1, { 'RECURRENCE-ID': june(24) }),
+      reply(ADA, 'TENTATIVE', 2, { 'RECURRENCE-ID': `;RANGE=THISANDFUTURE:${june(17)}` }),
+      reply(ADA, 'ACCEPTED', 3),
+    );
+    expect(answersOf(desk)).toBe('AATD');
+  });
+
+  it('are reset for the moved instance alone', () => {
+    const desk = new Desk();
+    desk.organize(WEEKLY);
+    desk.receive(reply(ADA, 'ACCEPTED', 1));
+    desk.organize(
+      WEEKLY,
+      { 'RECURRENCE-ID': june(10), DTSTART: june(11) },
+      { 'RECURRENCE-ID': june(17), DTSTART: june(17), SUMMARY: 'Renamed' },
+    );
+    expect(answersOf(desk)).toBe('ANAA');
+  });
+
+  it('take the first occurrence alone with REQUEST-STATUS 2.8', () => {
+    const desk = new Desk();
+    desk.organize(WEEKLY);
+    desk.receive(reply(ADA, 'ACCEPTED', 1, { 'REQUEST-STATUS': '2.8;Repeating event ignored' }));
+    expect(answersOf(desk)).toBe('ANNN');
+    expect(desk.show().attendees[0].requestStatus).toEqual([{ code: '2.8', description: 'Repeating event ignored' }]);
+  });
+
+  it('need an occurrence to be about', () => {
+    const desk = new Desk();
+    desk.organize(WEEKLY);
+    expect(desk.decide(reply(ADA, 'ACCEPTED', 1, { 'RECURRENCE-ID': june(5) })).reason).toBe(
+      'the series has no occurrence at 2030-06-05T09:00:00Z',
+    );
+  });
+});

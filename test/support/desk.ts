@@ -1,0 +1,138 @@
+import * as core from '../../src/core.js';
+import type { Done, Entry, Envelope, Identity, Outgoing, Refused } from '../../src/itip/index.js';
+import { dueAnswer, type Policy } from '../../src/policy/index.js';
+import {
+  ADA,
+  attendee,
+  BOB,
+  calendar,
+  EPOCH,
+  event,
+  NOW,
+  ROOM,
+  UID,
+  type Letter,
+  type Properties,
+} from './calendar.js';
+
+export const YEAR = { start: Date.parse('2030-01-01T00:00:00Z'), end: Date.parse('2031-01-01T00:00:00Z') };
+
+export function policyOf(settings: Partial<Policy>): Policy {
+  const checks = {
+    hours: null,
+    maxDuration: null,
+    horizon: null,
+    capacity: 1,
+    maxConflicts: 0,
+    onConflict: 'decline',
+  } as const;
+  return { ...checks, answer: 'manual', from: null, rules: [], freeBusyFor: [], ...settings };
+}
+
+function deepFreeze<Value>(value: Value): Value {
+  if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(deepFreeze);
+  return value;
+}
+
+/** One account on the pure core alone. Entries pass through JSON and are frozen, as a store and purity demand. */
+export class Desk {
+  readonly entries = new Map<string, Entry>();
+  readonly sent: Outgoing[] = [];
+  readonly notes: string[] = [];
+  readonly self: Identity;
+  policy = policyOf({});
+  private waiting: core.Message[] = [];
+
+  constructor(identity: Partial<Identity> = {}) {
+    this.self = { addresses: [ROOM], name: null, zone: 'UTC', trusted: [], ...identity };
+  }
+
+  get actor() {
+    return { self: this.self, now: NOW };
+  }
+
+  entry(uid = UID): Entry {
+    const entry = this.entries.get(uid);
+    if (!entry) throw new Error(`no entry ${uid}`);
+    return entry;
+  }
+
+  decide(
+    { ics, from }: Letter,
+    { approved = false, ...envelope }: Partial<Envelope> & { approved?: boolean } = {},
+  ): core.Decision {
+    const { messages, errors } = core.readMessages(ics, { origin: 'inbox', sender: from, date: EPOCH, ...envelope });
+    if (messages.length !== 1) throw new Error(`not one message: ${errors}`);
+    const decision = this.judge(messages[0], approved);
+    for (let count = -1; count !== this.waiting.length;) {
+      const again = this.waiting.splice(0);
+      count = again.length;
+      again.forEach((message) => this.judge(message));
+    }
+    const entry = this.entries.get(messages[0].uid);
+    const answered = entry && dueAnswer(entry, this.policy, this.actor)?.decide([...this.entries.values()]);
+    if (answered) this.notes.push(answered.note);
+    if (answered) this.take(answered);
+    return decision;
+  }
+
+  receive(...letters: Letter[]): string[] {
+    return letters.map((one) => this.decide(one).outcome);
+  }
+
+  take(result: Done | Refused): readonly Outgoing[] {
+    if (result.refusal) throw new Error(result.reason);
+    this.keep(result.entry);
+    this.sent.push(...result.outgoing);
+    return result.outgoing;
+  }
+
+  /** Invites ADA and BOB, or changes that invitation to what is given. */
+  organize(properties: Properties = {}, ...instances: Properties[]): readonly core.OutgoingCalendar[] {
+    const ours = { ORGANIZER: `mailto:${ROOM}`, ATTENDEE: [attendee(ADA), attendee(BOB)] };
+    const components = [properties, ...instances].map((one) => event(0, { ...ours, ...one }));
+    const result = core.organize(this.entries.get(UID) ?? null, calendar(null, ...components), this.actor);
+    if (result.refusal) throw new Error(result.reason);
+    this.keep(result.entry);
+    return result.outgoing;
+  }
+
+  respond(partstat: core.Partstat, instance?: string): readonly core.OutgoingCalendar[] {
+    const result = core.respond(this.entry(), partstat, { instance }, this.actor);
+    if (result.refusal) throw new Error(result.reason);
+    this.keep(result.entry);
+    return result.outgoing;
+  }
+
+  agenda(): core.Item[] {
+    return core.agenda([...this.entries.values()], YEAR, this.self);
+  }
+
+  /** Each start, as "06-03T09:00" or "06-03". */
+  starts(): string[] {
+    return this.agenda().map((item) => String(item.start).slice(5, 16));
+  }
+
+  partstats(): (string | null)[] {
+    return this.agenda().map((item) => item.partstat);
+  }
+
+  show(uid = UID): core.Item {
+    return core.show(this.entry(uid), this.self);
+  }
+
+  guests(item = this.show()): Record<string, string> {
+    return Object.fromEntries(item.attendees.map(({ address, partstat }) => [address, partstat]));
+  }
+
+  private judge(message: core.Message, approved = false): core.Decision {
+    const decision = core.receive(this.entries.get(message.uid) ?? null, deepFreeze(message), this.self, { approved });
+    if (decision.entry) this.keep(decision.entry);
+    if (decision.retry) this.waiting.push(message);
+    return decision;
+  }
+
+  private keep(entry: Entry): void {
+    this.entries.set(entry.uid, deepFreeze(JSON.parse(JSON.stringify(entry))));
+  }
+}
