@@ -2,6 +2,7 @@ import type { ImapFlow } from 'imapflow';
 import type { ImapConfig } from '../../config/index.js';
 import type { Credentials, CredentialSource } from '../credentials.js';
 import { tlsOptions } from '../tls.js';
+import { admitted } from './admission.js';
 import { imapError } from './errors.js';
 
 /** The socket's limit is just above the longest IDLE, so that imapflow's own probe adds no traffic. */
@@ -31,12 +32,13 @@ export async function connect(config: ImapConfig, source: CredentialSource, sign
   client.once('close', () => signal?.removeEventListener('abort', close));
   // Every error also closes the connection and fails the command under way.
   client.on('error', () => undefined);
+  const server = `${config.host}:${config.port}`;
   try {
-    await client.connect();
+    await admitted(server, () => client.connect());
     return client;
   } catch (error) {
     client.close();
-    throw imapError(error, `IMAP server ${config.host}:${config.port}`, credentials);
+    throw imapError(error, `IMAP server ${server}`, credentials);
   }
 }
 

@@ -1,6 +1,7 @@
 import { beforeAll, expect, it } from 'vitest';
 import { fileInSent, mailboxStatus, syncMailbox } from '../../../src/agent/polling/index.js';
 import { startDovecot } from '../../support/dovecot.js';
+import { startImapProxy } from '../../support/imap-proxy.js';
 import { describeWith, eventually } from '../../support/servers.js';
 import { invitation, LETTER, openRoom, ROOM } from './room.js';
 
@@ -109,6 +110,17 @@ describeWith(['dovecot'], 'watching a mailbox', () => {
     other.watch();
     await eventually(() => other.proxy.commands.filter((command) => command === 'IDLE').length >= 4, 'three polls');
     expect(refused.proxy.connections).toBe(1);
+  });
+
+  it('logs in to one server a few accounts at a time', async () => {
+    const proxy = await startImapProxy(dovecot.port);
+    const rooms = await Promise.all(Array.from({ length: 12 }, () => openRoom(dovecot, { port: proxy.port })));
+    const held = [];
+    proxy.intercept = (command) => (/^AUTH/.test(command) ? new Promise((resolve) => held.push(resolve)) : undefined);
+    for (const room of rooms) room.watch();
+    await eventually(() => held.length > 0, 'the first logins');
+    expect(proxy.connections).toBeLessThan(12);
+    await eventually(() => held.length === 12, 'logins that hang give way');
   });
 
   it('writes nothing more and ends once the guard throws', async () => {
