@@ -30,7 +30,7 @@ function pruneActivity(account: string, before: Instant): Step {
       .where('id', '>', afterId)
       .where('at', '<', before)
       .where('outcome', '<>', 'held')
-      .where('pending', 'is', null)
+
       .orderBy('id')
       .limit(ROWS_AT_ONCE);
     return sortedIds(await db.deleteFrom('activity').where('id', 'in', old).returning('id').execute());
@@ -55,7 +55,7 @@ function pruneOutbox(account: string, before: Instant): Step {
   };
 }
 
-/** Removes what is finished and older than `before`. Held and pending messages and queued mail always stay. */
+/** Removes what is finished and older than `before`. Held messages and queued mail always stay. */
 export async function prune(session: Session, account: string, before: Instant): Promise<Pruned> {
   await session.db.deleteFrom('idempotency').where('account', '=', account).where('at', '<', before).execute();
   return {

@@ -10,7 +10,7 @@ import { describeWith, tempDirectory } from '../../support/servers.js';
 import { guests, openProcess, ROOM } from '../delivery/setup.js';
 
 describeOnBothDatabases('pruning', (newLocation) => {
-  it('removes what is old and finished, and keeps what is held, pending, queued or failed', async () => {
+  it('removes what is old and finished, and keeps what is held, queued or failed', async () => {
     const { store, scope, add, outbox, states } = await openProcess({ store: await newLocation(), retention: '30d' });
     const [old, recent] = [Date.now() - 31 * DAY, Date.now() - 29 * DAY];
     const tables = store.of(ROOM);
@@ -27,7 +27,7 @@ describeOnBothDatabases('pruning', (newLocation) => {
     await tables.idempotency.put('key', 'fingerprint', {}, old);
 
     await pruneAccount(scope);
-    expect((await tables.activity.list()).map(({ source }) => source)).toEqual(['held', 'pending', 'recent']);
+    expect((await tables.activity.list()).map(({ source }) => source)).toEqual(['held', 'recent']);
     expect(await states()).toEqual(['sent', 'failed', 'queued']);
     expect([...(await outbox.bodies(ids)).keys()].sort()).toEqual(ids.slice(1));
     expect((await outbox.deliveries(['u1'])).get('u1').get('guest0@example.com')).toBe('sent');
