@@ -1,8 +1,8 @@
 import {
   addDuration,
-  DAY,
   findZone,
   guessZone,
+  midnightOf,
   parseTime,
   toInstant,
   wallAt,
@@ -47,7 +47,7 @@ export function readInstance({ instance, timezone }: InstanceInput, local: ZoneI
 /** By default, from the start of today and for a week. */
 export function readRange({ from, to, timezone }: RangeInput, local: ZoneId, now: Instant): Interval {
   const zone = readZone(timezone, local);
-  const today: Time = { kind: 'date', wall: Math.floor(wallAt(now, zone) / DAY) * DAY };
+  const today: Time = { kind: 'date', wall: midnightOf(wallAt(now, zone)) };
   const first = from === undefined ? today : readTime('from', from, zone);
   const last = to === undefined ? addDuration(first, WEEK, zone) : readTime('to', to, zone);
   const range = { start: toInstant(first, zone), end: toInstant(last, zone) };

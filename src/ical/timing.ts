@@ -1,4 +1,4 @@
-import { DAY, SECOND, parseRule, timeLike, toInstant } from '../time/index.js';
+import { DAY, midnightOf, parseRule, SECOND, timeLike, toInstant } from '../time/index.js';
 import type { Period, Rule, Time, Timing, ZoneId } from '../time/index.js';
 import { parameterOf } from './property.js';
 import type { Component, Property } from './types.js';
@@ -82,6 +82,6 @@ export function withFittingUntil(rule: Rule, start: Time, local: ZoneId | null):
   if (until.kind === 'zoned') {
     return local === null ? rule : { ...rule, until: timeLike(start, toInstant(until, local), local) };
   }
-  const wall = start.kind === 'date' ? Math.floor(lastWall / DAY) * DAY : lastWall;
+  const wall = start.kind === 'date' ? midnightOf(lastWall) : lastWall;
   return { ...rule, until: { kind: start.kind, wall } };
 }

@@ -1,4 +1,13 @@
-import { DAY, mergeIntervals, toInstant, wallAt, type Interval, type Wall, type ZoneId } from '../time/index.js';
+import {
+  DAY,
+  mergeIntervals,
+  midnightOf,
+  toInstant,
+  wallAt,
+  type Interval,
+  type Wall,
+  type ZoneId,
+} from '../time/index.js';
 import type { Checks } from './types.js';
 
 /** Beyond a week and a day, hours either have a gap or never close. */
@@ -9,7 +18,7 @@ export function openTimes(hours: NonNullable<Checks['hours']>, window: Interval,
   const instant = (wall: Wall): number => toInstant({ kind: 'floating', wall }, zone);
   const open: Interval[] = [];
   const last = wallAt(window.end, zone);
-  for (let midnight = Math.floor(wallAt(window.start, zone) / DAY) * DAY; midnight <= last; midnight += DAY) {
+  for (let midnight = midnightOf(wallAt(window.start, zone)); midnight <= last; midnight += DAY) {
     const weekday = new Date(midnight).getUTCDay();
     for (const { day, from, to } of hours) {
       if (day === weekday) open.push({ start: instant(midnight + from), end: instant(midnight + to) });

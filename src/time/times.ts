@@ -51,7 +51,10 @@ export function besides(model: Time, time: Time): Time {
 /** The date that a time stands for in an all-day series. Exchange writes midnight of its own zone, or of UTC. */
 export function dateNamedBy(time: Time, local: ZoneId): Time {
   const isInstant = time.kind === 'zoned' && time.zone === UTC && time.wall !== midnightOf(time.wall);
-  return { kind: 'date', wall: midnightOf(isInstant ? wallAt(time.wall, local) : time.wall) };
+  if (!isInstant) return { kind: 'date', wall: midnightOf(time.wall) };
+  // Some zone's midnight, converted to UTC: ours if it fits, else the nearest.
+  const here = wallAt(time.wall, local);
+  return { kind: 'date', wall: here === midnightOf(here) ? here : midnightOf(time.wall + DAY / 2) };
 }
 
 /** Never ends before it starts. Without an end, a date lasts one day and a time has no length. */

@@ -7,6 +7,7 @@ import {
   firstSpan,
   HOUR,
   inZone,
+  midnightOf,
   parseLength,
   parseRule,
   SECOND,
@@ -109,7 +110,7 @@ function rewritten(time: Time, zone: ZoneId | null): Time {
 function defaultStart(kind: Kind, end: Time | null, zone: ZoneId, { now }: Clock): Time | null {
   if (kind === 'VEVENT') return null;
   const time = inZone(Math.floor(now / SECOND) * SECOND, end?.kind === 'zoned' ? end.zone : zone);
-  return end?.kind === 'date' ? { kind: 'date', wall: Math.floor(time.wall / DAY) * DAY } : time;
+  return end?.kind === 'date' ? { kind: 'date', wall: midnightOf(time.wall) } : time;
 }
 
 function defaultEnd(start: Time, input: TimeFields, kind: Kind, current: Period | null, local: ZoneId): Time | null {

@@ -1,20 +1,8 @@
 import type { CalendarItem } from '../../ical/index.js';
+import type { Purpose } from '../../itip/index.js';
 import type { ZoneId } from '../../time/index.js';
 
-export type Purpose =
-  | 'invitation'
-  | 'update'
-  | 'addition'
-  | 'cancellation'
-  | 'removal'
-  | 'publication'
-  | 'reply'
-  | 'delegation'
-  | 'proposal'
-  | 'proposal-declined'
-  | 'refresh'
-  | 'freebusy-request'
-  | 'freebusy-reply';
+export type { Purpose };
 
 /** What one outgoing message means, for the parts of the mail that a person reads. */
 export interface Letter {

@@ -2,13 +2,14 @@ import {
   addDuration,
   DAY,
   formatRule,
+  midnightOf,
   SECOND,
-  type Time,
   timeLike,
   toInstant,
   UTC,
-  type Wall,
   wallAt,
+  type Time,
+  type Wall,
 } from '../../time/index.js';
 import { withParameters } from '../property.js';
 import type { Problems } from '../reading/problems.js';
@@ -115,7 +116,7 @@ function likeStart(time: Time, start: Time, isException: boolean): Time {
   // Phones name an excluded day by its local midnight.
   const isDay =
     time.kind === 'date' || (isException && time.wall % DAY === 0 && !(time.kind === 'zoned' && time.zone === UTC));
-  if (isDay) return { ...start, wall: time.wall + start.wall - Math.floor(start.wall / DAY) * DAY };
+  if (isDay) return { ...start, wall: time.wall + start.wall - midnightOf(start.wall) };
   return timeLike(start, toInstant(time, local), local);
 }
 

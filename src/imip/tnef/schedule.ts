@@ -1,16 +1,17 @@
 import {
   DAY,
   HOUR,
-  type Instant,
   inZone,
-  type Period,
+  midnightOf,
   SECOND,
-  type Time,
-  type Timing,
   toInstant,
   UTC,
-  type Wall,
   wallAt,
+  type Instant,
+  type Period,
+  type Time,
+  type Timing,
+  type Wall,
   type ZoneId,
 } from '../../time/index.js';
 import { TnefError } from './cursor.js';
@@ -23,18 +24,16 @@ export interface Clock {
   readonly allDay: boolean;
 }
 
-const midnight = (wall: Wall): Wall => Math.floor(wall / DAY) * DAY;
-
 function atInstant(instant: Instant, { zone, allDay }: Clock): Time {
   // A day is stored as its midnight in UTC. Without the zone, the nearest midnight is right from UTC-10 to UTC+13.
-  if (allDay) return { kind: 'date', wall: midnight(zone ? wallAt(instant, zone) + 12 * HOUR : instant + 13 * HOUR) };
+  if (allDay) return { kind: 'date', wall: midnightOf(zone ? wallAt(instant, zone) + 12 * HOUR : instant + 13 * HOUR) };
   const time = inZone(instant, zone ?? UTC);
   // A wall time cannot name the second pass through the hour that repeats.
   return toInstant(time, UTC) === instant ? time : inZone(instant, UTC);
 }
 
 function atWall(wall: Wall, { zone, allDay }: Clock): Time {
-  if (allDay) return { kind: 'date', wall: midnight(wall) };
+  if (allDay) return { kind: 'date', wall: midnightOf(wall) };
   if (!zone) throw new TnefError('it recurs but names no time zone');
   return { kind: 'zoned', wall, zone };
 }

@@ -9,8 +9,8 @@ import {
   type Property,
 } from '../../ical/index.js';
 import {
-  DAY,
   firstSpan,
+  midnightOf,
   occurrenceAt,
   timeLike,
   toInstant,
@@ -168,7 +168,7 @@ function editSeries(
 /** When a series moves to another time of day, what named its occurrence on some day still names that day's. */
 function sameDayIn(fresh: Timing, old: Timing, time: Time, local: ZoneId): Time {
   const { wall } = timeLike(old.start, keyOf(time, old.start, local), local);
-  const timeOfDay = (value: number): number => value - Math.floor(value / DAY) * DAY;
+  const timeOfDay = (value: number): number => value - midnightOf(value);
   return { ...fresh.start, wall: wall - timeOfDay(old.start.wall) + timeOfDay(fresh.start.wall) };
 }
 
