@@ -1,4 +1,4 @@
-import { spawn, type SpawnOptions } from 'node:child_process';
+import { spawn, spawnSync, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
@@ -8,11 +8,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, describe, it } from 'vitest';
 
 const SERVERS = {
-  dovecot: { program: 'dovecot', install: 'apt-get install dovecot-imapd' },
-  redis: { program: 'redis-server', install: 'apt-get install redis-server' },
-  postgres: { program: 'initdb', install: 'apt-get install postgresql' },
-  radicale: { program: 'radicale', install: 'apt-get install radicale' },
-  chromium: { program: 'chromium', install: 'apt-get install chromium' },
+  dovecot: { find: () => findProgram('dovecot'), debian: 'dovecot-imapd' },
+  redis: { find: () => findProgram('redis-server'), debian: 'redis-server' },
+  postgres: { find: () => findProgram('initdb'), debian: 'postgresql' },
+  radicale: { find: findRadicalePython, debian: 'python3-radicale' },
+  chromium: { find: () => findProgram('chromium'), debian: 'chromium' },
 };
 
 export type ServerName = keyof typeof SERVERS;
@@ -23,6 +23,14 @@ const cleanUps: (() => unknown)[] = [];
 afterAll(async () => {
   for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
 });
+
+// Ctrl-C skips the hooks, and does not reach the servers' process groups.
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) void cleanUp();
+    process.kill(process.pid, signal);
+  });
+}
 
 /** The path of a program, also where Debian keeps it outside an ordinary user's PATH. */
 export function findProgram(name: string): string | null {
@@ -35,11 +43,17 @@ export function findProgram(name: string): string | null {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path)) ?? null;
 }
 
+/** The Python that can run `-m radicale`. Debian's package has no command, and is for Debian's own Python. */
+export function findRadicalePython(): string | null {
+  const hasRadicale = (python: string | null) => python && spawnSync(python, ['-c', 'import radicale']).status === 0;
+  return ['/usr/bin/python3', findProgram('python3')].find(hasRadicale) ?? null;
+}
+
 /** `describe` for tests that need servers. A missing one fails in CI and is skipped elsewhere. */
 export function describeWith(servers: readonly ServerName[], name: string, body: () => void): void {
-  const missing = servers.map((server) => SERVERS[server]).find(({ program }) => !findProgram(program));
+  const missing = servers.find((server) => !SERVERS[server].find());
   if (!missing) return void describe(name, body);
-  const advice = `${missing.program} is missing: ${missing.install}`;
+  const advice = `${missing} is missing: apt-get install ${SERVERS[missing].debian}`;
   if (!process.env.CI) {
     process.stderr.write(`Skipping "${name}". ${advice}\n`);
     return void describe.skip(name, body);
