@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type * as Yaml from 'yaml';
+import { isNode, LineCounter, parseDocument, visit, type ErrorCode } from 'yaml';
 import { ConfigError, type KeyPath } from './errors.js';
 
 export interface YamlFile {
@@ -11,7 +10,7 @@ export interface YamlFile {
 const QUOTE_IT = 'put quotes around a value that begins with a sign such as @ * ! % or holds ": "';
 
 /** The parser's own messages may quote a password, so these stand in for them. */
-const COMPLAINTS: Partial<Record<Yaml.ErrorCode, string>> = {
+const COMPLAINTS: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'a backslash within double quotes begins an escape; use single quotes',
   BAD_INDENT: 'the indentation does not fit the lines above, or a bracket is not closed',
   BLOCK_AS_IMPLICIT_KEY: 'the next line is indented too far, or a value holds ": " and needs quotes',
@@ -29,8 +28,6 @@ const SLIPS: readonly (readonly [RegExp, string])[] = [
 ];
 
 export function readYaml(content: string, path: string): YamlFile {
-  // Loaded here, so that commands and programs that read no file do not pay for it.
-  const { LineCounter, isNode, parseDocument, visit } = createRequire(import.meta.url)('yaml') as typeof Yaml;
   const text = content.replace(/\r\n?/g, '\n');
   const lineCounter = new LineCounter();
   // Every value is read as text: as a number, the password 0123 would lose a digit.

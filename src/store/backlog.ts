@@ -1,6 +1,6 @@
+import { sql } from 'kysely';
 import type { Instant } from '../time/index.js';
 import { inChunks, type Queries } from './database.js';
-import { sql } from './kysely.js';
 import { MAIL_LANE, QUEUED } from './tables/outbox-rows.js';
 import type { Lane } from './types.js';
 

@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Kysely } from 'kysely';
+import { sql, type Kysely } from 'kysely';
 import type { Queries, Session } from './database.js';
 import type { Row } from './engines/engine.js';
 import { StoreError } from './errors.js';
-import { sql } from './kysely.js';
 import type { Schema } from './schema.js';
 
 /** The version is the target's own, and leases belong to running processes. */

@@ -1,6 +1,19 @@
-import type { CompiledQuery, DatabaseConnection, Kysely, QueryResult, RawBuilder } from 'kysely';
+import {
+  DummyDriver,
+  Kysely,
+  PostgresAdapter,
+  PostgresIntrospector,
+  PostgresQueryCompiler,
+  sql,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+  type CompiledQuery,
+  type DatabaseConnection,
+  type QueryResult,
+  type RawBuilder,
+} from 'kysely';
 import type { Engine, Flavor, Row, Run } from './engines/engine.js';
-import { kysely, sql } from './kysely.js';
 import type { Schema } from './schema.js';
 import { escapeText, unescapeText } from './text.js';
 
@@ -19,15 +32,15 @@ const ROWS_PER_STATEMENT = 250;
 
 const FLAVORS = {
   sqlite: {
-    Adapter: kysely.SqliteAdapter,
-    Compiler: kysely.SqliteQueryCompiler,
-    Introspector: kysely.SqliteIntrospector,
+    Adapter: SqliteAdapter,
+    Compiler: SqliteQueryCompiler,
+    Introspector: SqliteIntrospector,
     now: sql<number>`(unixepoch('subsec') * 1000)`,
   },
   postgres: {
-    Adapter: kysely.PostgresAdapter,
-    Compiler: kysely.PostgresQueryCompiler,
-    Introspector: kysely.PostgresIntrospector,
+    Adapter: PostgresAdapter,
+    Compiler: PostgresQueryCompiler,
+    Introspector: PostgresIntrospector,
     now: sql<number>`(date_part('epoch', clock_timestamp()) * 1000)`,
   },
 };
@@ -40,7 +53,7 @@ function unescapeRow(row: Row): void {
 }
 
 /** Kysely builds the statements and the engine runs them. Every text passes through here, in both directions. */
-class EngineDriver extends kysely.DummyDriver {
+class EngineDriver extends DummyDriver {
   constructor(private readonly run: Run) {
     super();
   }
@@ -62,7 +75,7 @@ class EngineDriver extends kysely.DummyDriver {
 
 function queriesOn(flavor: Flavor, run: Run): Queries {
   const { Adapter, Compiler, Introspector } = FLAVORS[flavor];
-  return new kysely.Kysely<Schema>({
+  return new Kysely<Schema>({
     dialect: {
       createDriver: () => new EngineDriver(run),
       createAdapter: () => new Adapter(),

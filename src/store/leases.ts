@@ -1,5 +1,5 @@
+import { sql } from 'kysely';
 import { inChunks, type Session } from './database.js';
-import { sql } from './kysely.js';
 
 export interface Poller {
   readonly id: string;

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { openForTest } from '../store/rows.js';
-import { builtCommand } from '../support/cli.js';
+import { builtCommand, builtModule } from '../support/cli.js';
 import { startDovecot, type Dovecot } from '../support/dovecot.js';
 import { queryPostgres, startPostgres } from '../support/postgres.js';
 import { startRedis } from '../support/redis.js';
@@ -15,6 +15,7 @@ let rooms = 0;
 
 async function installation(settings = {}) {
   const [smtp, command, folder] = [await startSmtp(), await builtCommand(), tempDirectory()];
+  const workers = await builtModule('workers');
   const path = join(folder, 'rsvpd.yaml');
   const start = (...args: string[]) => startProcess(process.execPath, args, { env: { RSVPD_CONFIG: path } });
   return {
@@ -28,7 +29,7 @@ async function installation(settings = {}) {
     configure: (...accounts: object[]) =>
       writeFileSync(path, JSON.stringify({ store: 'rsvpd.db', ...settings, accounts })),
     run: () => start(command, 'run'),
-    worker: (role: string) => start(join(dirname(command), `../../workers/${role}.js`)),
+    worker: (role: string) => start(join(workers, `${role}.js`)),
     /** Delivers an invitation, and waits for its answer. */
     async answered({ address }, uid: string, seconds = 30) {
       dovecot.deliver(address, [invitation(address, uid)]);

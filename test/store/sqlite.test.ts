@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { openStore } from '../../src/store/index.js';
 import { migrate } from '../../src/store/migrations/index.js';
 import { openEngine, Store } from '../../src/store/store.js';
-import { builtCommand } from '../support/cli.js';
+import { builtModule } from '../support/cli.js';
 import { startProcess, tempDirectory } from '../support/servers.js';
 import { activity, mail, openForTest, record, ROOM } from './rows.js';
 
@@ -37,7 +37,7 @@ describe('a SQLite store', () => {
   });
 
   it('is created once by six racing processes', async () => {
-    const module = pathToFileURL(join(dirname(await builtCommand()), '../store/index.js'));
+    const module = pathToFileURL(await builtModule('src/store/index.js'));
     const paths = Array.from({ length: 10 }, newPath);
     const script = `
       const { openStore } = await import('${module}');

@@ -51,19 +51,30 @@ export async function installation(account: object = {}, otherAccounts: object[]
   return { folder, config, smtp, file, run, text, json };
 }
 
-let built: Promise<string> | undefined;
+let packageFolder: string | undefined;
+let bundled: Promise<string> | undefined;
+let compiled: Promise<string> | undefined;
 
-/** The path of the command, compiled from today's source into a temporary package, once for each test file. */
-export function builtCommand(): Promise<string> {
-  return (built ??= build());
+/** The path of the command, bundled from today's source into a temporary package, once for each test file. */
+export async function builtCommand(): Promise<string> {
+  return join(await (bundled ??= buildWith('scripts/bundle.js')), 'bin/rsvpd.js');
 }
 
-async function build() {
+/** The same for a module of the library or a worker, by its path within dist. */
+export async function builtModule(path: string): Promise<string> {
+  compiled ??= buildWith('node_modules/typescript/bin/tsc', '--noCheck', '--declaration', 'false', '--outDir');
+  return join(await compiled, path);
+}
+
+async function buildWith(...script: string[]) {
+  const dist = join((packageFolder ??= emptyPackage()), 'dist');
+  await promisify(execFile)(process.execPath, [...script, dist], { cwd: ROOT });
+  return dist;
+}
+
+function emptyPackage() {
   const folder = tempDirectory();
   copyFileSync(join(ROOT, 'package.json'), join(folder, 'package.json'));
   for (const name of ['node_modules', 'templates']) symlinkSync(join(ROOT, name), join(folder, name));
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const flags = ['--noCheck', '--declaration', 'false', '--outDir', join(folder, 'dist')];
-  await promisify(execFile)(process.execPath, [tsc, ...flags], { cwd: ROOT });
-  return join(folder, 'dist/src/cli/main.js');
+  return folder;
 }

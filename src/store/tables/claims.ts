@@ -1,7 +1,6 @@
-import type { ExpressionBuilder, ExpressionWrapper, SqlBool, UpdateObject } from 'kysely';
+import { sql, type ExpressionBuilder, type ExpressionWrapper, type SqlBool, type UpdateObject } from 'kysely';
 import type { Instant } from '../../time/index.js';
 import { inChunks, sortedIds, type Session } from '../database.js';
-import { sql } from '../kysely.js';
 import type { Schema } from '../schema.js';
 import type { OutboxRow } from '../types.js';
 import { QUEUED, toOutboxRow } from './outbox-rows.js';

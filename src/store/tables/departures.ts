@@ -1,7 +1,6 @@
-import type { SelectQueryBuilder } from 'kysely';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import type { Instant, Interval } from '../../time/index.js';
 import type { Session } from '../database.js';
-import { sql } from '../kysely.js';
 import type { Schema } from '../schema.js';
 import { MAIL_LANE } from './outbox-rows.js';
 

@@ -1,10 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import type { SelectQueryBuilder } from 'kysely';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import type { Entry } from '../../itip/index.js';
 import type { Instant, Interval } from '../../time/index.js';
 import type { Cache } from '../cache.js';
 import { inChunks, type Queries, type Session } from '../database.js';
-import { sql } from '../kysely.js';
 import type { EntriesTable, Schema } from '../schema.js';
 import { KEY_PREFIX_LENGTH, keyOf } from '../text.js';
 import type { EntryRecord } from '../types.js';

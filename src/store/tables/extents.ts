@@ -1,6 +1,6 @@
+import { sql } from 'kysely';
 import type { Interval } from '../../time/index.js';
 import { inChunks, type Queries } from '../database.js';
-import { sql } from '../kysely.js';
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;

@@ -1,6 +1,6 @@
+import { sql } from 'kysely';
 import type { Instant } from '../../time/index.js';
 import { sortedIds, type Session } from '../database.js';
-import { sql } from '../kysely.js';
 
 /** Sent mail of which a copy is still to be put into the Sent folder. */
 export class Filing {

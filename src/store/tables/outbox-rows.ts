@@ -1,5 +1,4 @@
-import type { Insertable, Selectable } from 'kysely';
-import { sql } from '../kysely.js';
+import { sql, type Insertable, type Selectable } from 'kysely';
 import type { OutboxTable } from '../schema.js';
 import { keyOf } from '../text.js';
 import type { NewOutboxRow, OutboxRow } from '../types.js';

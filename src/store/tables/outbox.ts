@@ -1,7 +1,6 @@
-import type { Selectable, SelectQueryBuilder } from 'kysely';
+import { sql, type Selectable, type SelectQueryBuilder } from 'kysely';
 import type { Instant } from '../../time/index.js';
 import { inChunks, sortedIds, type Queries, type Session } from '../database.js';
-import { sql } from '../kysely.js';
 import type { OutboxTable, Schema } from '../schema.js';
 import { keyOf } from '../text.js';
 import type { DeliveryState, NewOutboxRow, OutboxFilter, OutboxRow } from '../types.js';
