@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const DOORS = ['cli', 'http', 'caldav', 'demo'];
+const DOORS = ['cli', 'http', 'demo'];
 
 /** What each folder of src may import. Imports run one way. */
 const LAYERS = {
@@ -15,11 +15,11 @@ const LAYERS = {
   config: ['time'],
   mailbox: ['config'],
   queue: ['config'],
-  agent: ['time', 'ical', 'itip', 'policy', 'imip', 'store', 'config', 'mailbox', 'queue'],
+  caldav: ['config'],
+  agent: ['time', 'ical', 'itip', 'policy', 'imip', 'store', 'config', 'mailbox', 'queue', 'caldav'],
   http: ['agent', 'config'],
-  caldav: ['agent', 'config'],
   demo: ['agent', 'config', 'daemon'],
-  daemon: ['agent', 'config', 'http', 'caldav'],
+  daemon: ['agent', 'config', 'http'],
   cli: ['agent', 'config', 'daemon', ...DOORS],
 };
 

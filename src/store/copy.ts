@@ -18,6 +18,7 @@ const PRIMARY_KEYS: { readonly [T in Table]: readonly (keyof Schema[T] & string)
   pauses: ['account'],
   state: ['account', 'name_key'],
   idempotency: ['account', 'request_key'],
+  resources: ['account', 'calendar', 'id_key'],
 };
 const TABLES = Object.keys(PRIMARY_KEYS) as Table[];
 

@@ -4,5 +4,6 @@ export { isPostgresUrl, openStore, type Store, type Tables } from './store.js';
 export type { Claim, Postponement, Reach } from './tables/claims.js';
 export type { Tally } from './tables/departures.js';
 export { laneNameOf, MAIL_LANE, recipientKeyOf } from './tables/outbox-rows.js';
+export type { ResourceHead } from './tables/resources.js';
 export { createTurns } from './turns.js';
 export type * from './types.js';

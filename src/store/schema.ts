@@ -65,6 +65,17 @@ export interface OutboxTable {
   unfiled: Generated<Flag>;
 }
 
+export interface ResourcesTable {
+  account: string;
+  calendar: string;
+  id_key: string;
+  id: string;
+  name: string;
+  etag: string | null;
+  mark: string | null;
+  body: string;
+}
+
 export interface Schema {
   rsvpd_schema: { version: number };
   revisions: { account: string; revision: number };
@@ -77,6 +88,7 @@ export interface Schema {
   pauses: { account: string; reason: string; ends_at: number };
   state: { account: string; name_key: string; value: string };
   idempotency: { account: string; request_key: string; fingerprint: string; result: string; at: number };
+  resources: ResourcesTable;
   pollers: { id: string; team: string; joined_at: number; expires_at: number };
   leases: { account: string; holder: string };
 }

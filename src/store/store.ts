@@ -14,6 +14,7 @@ import { Departures } from './tables/departures.js';
 import { Entries } from './tables/entries.js';
 import { Filing } from './tables/filing.js';
 import { Outbox } from './tables/outbox.js';
+import { Resources } from './tables/resources.js';
 import { Idempotency, State } from './tables/values.js';
 
 /** Counted in characters of JSON. The cache holds two generations. */
@@ -22,6 +23,9 @@ const CACHE_GENERATION_SIZE = 6_000_000;
 /** One account's part of the store. */
 export interface Tables {
   readonly entries: Entries;
+  /** Busy time from read-only calendars, which is no part of the account's own. */
+  readonly busy: Entries;
+  readonly resources: Resources;
   readonly activity: ActivityLog;
   readonly outbox: Outbox;
   readonly claims: Claims;
@@ -77,6 +81,8 @@ export class Store {
   private tables(session: Session, account: string): Tables {
     return {
       entries: new Entries(session, account, this.cache),
+      busy: new Entries(session, `${account} busy`, this.cache),
+      resources: new Resources(session, account),
       activity: new ActivityLog(session, account),
       outbox: new Outbox(session, account),
       claims: new Claims(session, account),

@@ -50,6 +50,11 @@ export function createTables({ id, key, time, bytes }: ColumnTypes): string[] {
       account ${key} not null, request_key ${key} not null, fingerprint text not null, at ${time} not null,
       result text not null, primary key (account, request_key))`,
 
+    `create table resources (
+      account ${key} not null, calendar ${key} not null, id_key ${key} not null, id text not null, name text not null,
+      etag text, mark text, body text not null, primary key (account, calendar, id_key))`,
+    `create index resources_by_mark on resources (account, calendar, mark, id_key)`,
+
     `create table pollers (
       id ${key} primary key, team text not null, joined_at ${time} not null, expires_at ${time} not null)`,
     `create table leases (account ${key} primary key, holder ${key} not null)`,

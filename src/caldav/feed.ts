@@ -1,0 +1,35 @@
+import { hash } from 'node:crypto';
+import { failure } from './dav.js';
+import type { Client } from './http.js';
+import type { Listing, Place, Resource, Source } from './types.js';
+
+const NAME = 'calendar.ics';
+
+/** A calendar file at an address, as one resource. Its path is often a secret, and stays out of messages. */
+export class Feed implements Source {
+  readonly place: Place;
+  private fetched: Resource[] = [];
+
+  constructor(private readonly client: Client) {
+    this.place = { location: new URL(client.url).origin, kinds: null };
+  }
+
+  /** The token is the server's ETag. */
+  async list(token: string | null): Promise<Listing> {
+    const response = await this.client.fetch(this.client.url, { headers: token ? { 'if-none-match': token } : {} });
+    if (response.status === 304) return { etags: new Map(), complete: false, renewed: false, token };
+    if (!response.ok) throw failure(response.url, response.status);
+    const content = new Uint8Array(await response.arrayBuffer());
+    const etag = hash('sha256', content);
+    this.fetched = [{ name: NAME, etag, content }];
+    return { etags: new Map([[NAME, etag]]), complete: true, renewed: false, token: response.headers.get('etag') };
+  }
+
+  read(): Promise<Resource[]> {
+    return Promise.resolve(this.fetched);
+  }
+
+  close(): void {
+    this.client.close();
+  }
+}

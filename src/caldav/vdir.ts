@@ -1,0 +1,146 @@
+import { randomUUID } from 'node:crypto';
+import type { BigIntStats } from 'node:fs';
+import { link, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileFault } from '../config/index.js';
+import { CalendarError } from './types.js';
+import type { Collection, Departure, Listing, Place, Resource, Written } from './types.js';
+
+const CLASH: Written = { outcome: 'clash' };
+/** Files are stamped by a coarser clock than ours. */
+const CLOCK_SLACK_MS = 20;
+
+const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
+const etagOf = ({ ino, mtimeNs, size }: BigIntStats): string => `${ino}-${mtimeNs}-${size}`;
+
+/** A folder with one .ics file for each entry, as khal and vdirsyncer keep it. */
+export class Vdir implements Collection {
+  readonly place: Place;
+  private listedBefore = Infinity;
+
+  constructor(private readonly path: string) {
+    this.place = { location: path, kinds: null };
+  }
+
+  /** The token tells which folder was listed, and when. An unmounted disk leaves another folder in its place. */
+  async list(token: string | null): Promise<Listing> {
+    const [knownFolder, listedAt] = token?.split(' ') ?? [];
+    this.listedBefore = Number(listedAt ?? Infinity);
+    try {
+      const began = Date.now() - CLOCK_SLACK_MS;
+      const { ino, birthtimeMs, ctimeMs } = await stat(this.path);
+      // Where the file system keeps no time of birth, Node gives that of the last change.
+      const folder = `${ino}:${birthtimeMs}`;
+      const renewed =
+        token !== null && knownFolder !== folder && (birthtimeMs !== ctimeMs || !token.startsWith(`${ino}:`));
+      const names = (await readdir(this.path)).filter((name) => /^[^.].*\.ics$/is.test(name));
+      const etags = await Promise.all(
+        names.map(async (name) => [name, await this.etagAt(name).catch(() => '')] as const),
+      );
+      return { etags: new Map(etags), complete: true, renewed, token: `${folder} ${began}` };
+    } catch (error) {
+      throw new CalendarError(
+        codeOf(error) === 'ENOENT' ? 'gone' : 'unreachable',
+        `cannot read ${this.path}: ${fileFault(error)}`,
+      );
+    }
+  }
+
+  async read(names: readonly string[]): Promise<Resource[]> {
+    const resources = names.map(async (name): Promise<Resource[]> => {
+      try {
+        // The ETag first: a file that changes in between is then read again.
+        const etag = await this.etagAt(name);
+        return etag === null ? [] : [{ name, etag, content: await readFile(join(this.path, name)) }];
+      } catch (error) {
+        return codeOf(error) === 'ENOENT' ? [] : [{ name, etag: '', error: fileFault(error) }];
+      }
+    });
+    return (await Promise.all(resources)).flat();
+  }
+
+  /** Nobody ever sees half a file: it is written under another name first. */
+  async write(name: string, text: string, etag: string | null): Promise<Written> {
+    const [draft, target] = [join(this.path, `.${randomUUID()}.tmp`), join(this.path, name)];
+    try {
+      const written = await writeDurably(draft, text, etag === null ? undefined : (await stat(target)).mode);
+      if ((await this.etagAt(name)) !== etag) return CLASH;
+      await (etag === null ? placeAnew(draft, target) : rename(draft, target));
+      return { outcome: 'done', etag: written };
+    } catch (error) {
+      return refusalOf(error);
+    } finally {
+      await rm(draft, { force: true }).catch(() => undefined);
+    }
+  }
+
+  async remove(name: string, etag: string): Promise<Written> {
+    try {
+      if (((await this.etagAt(name)) ?? etag) !== etag) return CLASH;
+      await rm(join(this.path, name), { force: true });
+      return { outcome: 'done', etag: null };
+    } catch (error) {
+      return refusalOf(error);
+    }
+  }
+
+  async create(): Promise<void> {
+    await mkdir(this.path, { recursive: true }).catch((error: unknown) => {
+      throw new CalendarError('gone', `cannot make ${this.path}: ${fileFault(error)}`);
+    });
+  }
+
+  schedulesFor(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
+  /** A file that was there before the last listing is a copy, such as a backup. */
+  async findMoved(departures: readonly Departure[], except: readonly string[]): Promise<Set<string>> {
+    const parent = dirname(this.path);
+    const folders = (await readdir(parent).catch(() => [])).map((name) => join(parent, name));
+    const moved = new Set<string>();
+    for (const folder of folders.filter((one) => one !== this.path && !except.includes(one))) {
+      for (const { name, uid } of departures) {
+        const found = await stat(join(folder, name)).catch(() => null);
+        if (found && found.ctimeMs >= this.listedBefore) moved.add(uid);
+      }
+    }
+    return moved;
+  }
+
+  close(): void {}
+
+  private async etagAt(name: string): Promise<string | null> {
+    try {
+      const stats = await stat(join(this.path, name), { bigint: true });
+      return stats.isFile() ? etagOf(stats) : null;
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return null;
+      throw error;
+    }
+  }
+}
+
+/** Returns the file's ETag, which a rename keeps. */
+async function writeDurably(path: string, text: string, mode: number | undefined): Promise<string> {
+  const file = await open(path, 'wx', mode);
+  try {
+    await file.writeFile(text);
+    await file.sync();
+    return etagOf(await file.stat({ bigint: true }));
+  } finally {
+    await file.close();
+  }
+}
+
+/** A link never replaces a file, but not every file system has links. */
+function placeAnew(draft: string, target: string): Promise<void> {
+  return link(draft, target).catch((error: unknown) => {
+    if (codeOf(error) === 'EEXIST') throw error;
+    return rename(draft, target);
+  });
+}
+
+function refusalOf(error: unknown): Written {
+  return ['ENOENT', 'EEXIST'].includes(codeOf(error) ?? '') ? CLASH : { outcome: 'refused', reason: fileFault(error) };
+}

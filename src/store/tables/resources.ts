@@ -1,0 +1,69 @@
+import type { SelectQueryBuilder } from 'kysely';
+import { inChunks, type Session } from '../database.js';
+import type { Schema } from '../schema.js';
+import { keyOf } from '../text.js';
+
+/** What the store knows of a record. The rest is JSON, and its writer's business. */
+export interface ResourceHead {
+  readonly id: string;
+  readonly name: string;
+  /** Null while the calendar has no such resource. */
+  readonly etag: string | null;
+  readonly mark: string | null;
+}
+
+/** What was last seen of each resource in the calendars that an account is kept in step with. */
+export class Resources {
+  constructor(
+    private readonly session: Session,
+    private readonly account: string,
+  ) {}
+
+  /** All of a calendar, or those with one mark. */
+  heads(calendar: string, mark?: string): Promise<ResourceHead[]> {
+    const query = this.rows(calendar).select(['id', 'name', 'etag', 'mark']).orderBy('id_key');
+    return (mark === undefined ? query : query.where('mark', '=', mark)).execute();
+  }
+
+  async get<Kept extends ResourceHead>(calendar: string, ids: readonly string[]): Promise<Map<string, Kept>> {
+    const rows = await inChunks(ids.map(keyOf), (keys) =>
+      this.rows(calendar).select('body').where('id_key', 'in', keys).execute(),
+    );
+    return new Map(rows.map(({ body }) => JSON.parse(body) as Kept).map((record) => [record.id, record]));
+  }
+
+  /** Replaces the records with these ids. */
+  async put(calendar: string, records: readonly ResourceHead[]): Promise<void> {
+    const rows = [...new Map(records.map((record) => [record.id, record])).values()].map((record) => {
+      const { id, name, etag, mark } = record;
+      return { account: this.account, calendar, id_key: keyOf(id), id, name, etag, mark, body: JSON.stringify(record) };
+    });
+    await inChunks(rows, (chunk) =>
+      this.session.db
+        .insertInto('resources')
+        .values(chunk)
+        .onConflict((conflict) =>
+          conflict.columns(['account', 'calendar', 'id_key']).doUpdateSet((eb) => ({
+            name: eb.ref('excluded.name'),
+            etag: eb.ref('excluded.etag'),
+            mark: eb.ref('excluded.mark'),
+            body: eb.ref('excluded.body'),
+          })),
+        )
+        .execute(),
+    );
+  }
+
+  /** These records, or all of the calendar. */
+  async remove(calendar: string, ids?: readonly string[]): Promise<void> {
+    const query = this.session.db
+      .deleteFrom('resources')
+      .where('account', '=', this.account)
+      .where('calendar', '=', calendar);
+    await (ids ? inChunks(ids.map(keyOf), (keys) => query.where('id_key', 'in', keys).execute()) : query.execute());
+  }
+
+  private rows(calendar: string): SelectQueryBuilder<Schema, 'resources', object> {
+    return this.session.db.selectFrom('resources').where('account', '=', this.account).where('calendar', '=', calendar);
+  }
+}
