@@ -8,17 +8,25 @@ const [SHORTEST_NOTICE, LONGEST_NOTICE] = [200, 262_144];
 const LONGEST_WEB_LINK_TEXT = 16_384;
 const EXCHANGE_BOUNDARY = /^_\d{3}_/;
 
-/** What to download of a mail with this structure. Empty if it can hold neither a calendar nor a bounce. */
-export function planDownload(structure: PartInfo, size: number): 'whole' | readonly PartInfo[] {
+/**
+ * The parts to download: none if the mail can hold neither a calendar nor a bounce. A `doubtful` mail is shaped like
+ * an ordinary letter, and is wanted whole only if `headerTellsOfBounce` or if its text holds CALENDAR_MARK.
+ */
+export type DownloadPlan = 'whole' | 'doubtful' | readonly PartInfo[];
+
+export const CALENDAR_MARK = 'BEGIN:VCALENDAR';
+
+export function planDownload(structure: PartInfo, size: number): DownloadPlan {
   if (isDeeperThan(structure, MAX_DEPTH)) return 'whole';
   const parts = ownParts(structure);
   const calendars = parts.filter((part) => roleOf(part) === 'calendar');
   const targets = calendars.length > 0 ? parts.filter(isPossibleTarget) : [];
   if (size > MAX_MAIL_BYTES || !calendars.every(needsContent))
     return fitting([...essentialParts(structure), ...targets]);
-  if (targets.length > 0 || parts.some(needsWholeMail) || mayBeNotice(structure)) return 'whole';
-  const winmails = parts.filter((part) => roleOf(part) === 'tnef');
-  return calendars.length + winmails.length > 0 ? [...calendars, ...winmails] : possibleWebLink(structure);
+  if (targets.length > 0 || parts.some(needsWholeMail)) return 'whole';
+  const wanted = [...calendars, ...parts.filter((part) => roleOf(part) === 'tnef')];
+  if (mayBeNotice(structure) || parts.some(mayBeReturnedMail)) return wanted.length > 0 ? 'whole' : 'doubtful';
+  return wanted.length > 0 ? wanted : possibleWebLink(structure);
 }
 
 /** False for a planned part that is not to be fetched: its size alone gets it refused. */
@@ -46,14 +54,20 @@ function needsWholeMail(part: PartInfo): boolean {
     case 'smime':
       return isOpaque(part);
     case 'mail':
-      return (
-        part.size <= LONGEST_NOTICE ||
-        isOpaque(part) ||
-        part.children.some((child) => planDownload(child, 0).length > 0)
-      );
+      return isOpaque(part) || part.children.some((child) => isWanted(planDownload(child, 0)));
     default:
       return false;
   }
+}
+
+function isWanted(plan: DownloadPlan): boolean {
+  return plan !== 'doubtful' && plan.length > 0;
+}
+
+/** A bounce that is no report may return our mail cut short, so that the structure shows no calendar. */
+function mayBeReturnedMail(part: PartInfo): boolean {
+  if (roleOf(part) !== 'mail') return false;
+  return part.size <= LONGEST_NOTICE || part.children.some((child) => planDownload(child, 0) === 'doubtful');
 }
 
 /** Whether it may enclose a calendar that the server's structure does not show. */

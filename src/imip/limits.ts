@@ -3,6 +3,8 @@ const MB = 1024 * 1024;
 export const MAX_MAIL_BYTES = 50 * MB;
 export const MAX_CALENDAR_BYTES = 5 * MB;
 export const MAX_FILE_BYTES = 200 * MB;
+/** Of a header, too little to reach a limit: a mail that is refused for its header must still be kept. */
+export const LONGEST_HEADER = 196_608;
 export const MAX_DEPTH = 32;
 /** Of all `cid:` attachments of one mail. In base64 they still fit into a calendar that can be mailed on. */
 export const MAX_INLINED_BYTES = 3 * MB;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { decodeWords, parseParameterized } from './headers/parameters.js';
-import { Budget } from './limits.js';
+import { Budget, LONGEST_HEADER } from './limits.js';
 import { splitHeader, valueOf, type Header } from './mime/header.js';
 import { MimeParser } from './mime/parse.js';
 import type { Part } from './mime/part.js';
@@ -14,8 +14,6 @@ export const WANTED_HEADERS = [
 ];
 
 const NO_BYTES = Buffer.alloc(0);
-/** Too short to reach a limit: a mail that was refused for its header must still be kept. */
-const LONGEST_HEADER = 196_608;
 const REPLACED_FIELD = /^(?:mime-version|content-)/;
 
 /** Reads the parts that `planDownload` chose, with the result that the whole mail would give. */

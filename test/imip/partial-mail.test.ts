@@ -49,7 +49,7 @@ const enclosing = (path: string, size: number, child: PartInfo) =>
 
 function planned(structure: PartInfo, size = 10_000) {
   const plan = planDownload(structure, size);
-  return plan === 'whole' ? plan : plan.map(({ path }) => path);
+  return typeof plan === 'string' ? plan : plan.map(({ path }) => path);
 }
 
 describe('the plan', () => {
@@ -65,6 +65,12 @@ describe('the plan', () => {
     expect(planned(leaf('1', 'application/pkcs7-mime', { parameters: { 'smime-type': 'enveloped-data' } }))).toEqual(
       [],
     );
+  });
+
+  it('leaves to the header what may be a letter or a bounce in prose', () => {
+    expect(planned(text)).toBe('doubtful');
+    expect(planned(mixed(text, enclosing('2', 2000, leaf('2.1', 'text/html'))))).toBe('doubtful');
+    expect(planned(mixed(text, enclosing('2', 2000, leaf('2.1', 'text/calendar'))))).toBe('whole');
   });
 
   it('takes the calendar alone, or the whole mail where more may matter', () => {
@@ -139,7 +145,7 @@ describeWith(['dovecot'], 'what the plan fetches from a server', () => {
         const structure = structureOf(bodyStructure);
         const plan = structure ? planDownload(structure, source.length) : 'whole';
         expect.soft(plan, name).not.toEqual([]);
-        if (plan === 'whole' || plan.length === 0) continue;
+        if (typeof plan === 'string' || plan.length === 0) continue;
         const { headers, bodyParts } = await client.fetchOne(String(seq), {
           headers: WANTED_HEADERS,
           bodyParts: plan.map(({ path }) => path),

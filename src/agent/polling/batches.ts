@@ -1,7 +1,7 @@
-import { MAX_MAIL_BYTES, needsContent, planDownload, type PartInfo } from '../../imip/index.js';
 import { Fetcher, type ImapSession } from '../../mailbox/index.js';
-import { needsArrival, treatmentOf, type Cursor } from './cursor.js';
-import { download, unreadable, type Download, type Wanted } from './download.js';
+import type { Cursor } from './cursor.js';
+import { download, unreadable, type Download } from './download.js';
+import { plan, type Planned } from './plan.js';
 
 /** What one transaction applies. */
 export interface Batch {
@@ -9,10 +9,6 @@ export interface Batch {
   /** The cursor once these are applied. */
   readonly cursor: Cursor;
   readonly isLast: boolean;
-}
-
-interface Planned extends Wanted {
-  readonly answer: boolean;
 }
 
 /** Structures are listed for many mails at once, since few are of interest in an ordinary mailbox. */
@@ -41,26 +37,6 @@ export async function* batchesOf(
       yield { mails, cursor, isLast: covered.at(-1) === uids.at(-1) };
     }
   }
-}
-
-async function plan(fetcher: Fetcher, cursor: Cursor, uids: readonly number[]): Promise<Planned[]> {
-  const plans = await fetcher.structures(uids, wantedOf);
-  const sizes = await fetcher.sizes(uids.filter((uid) => !plans.has(uid)));
-  const candidates = uids.flatMap((uid): Wanted[] => {
-    const wanted = plans.get(uid) ?? { parts: 'whole', bytes: sizes.get(uid) ?? MAX_MAIL_BYTES };
-    return wanted.parts.length > 0 ? [{ uid, ...wanted }] : [];
-  });
-  const arrivals = await fetcher.arrivals(candidates.map(({ uid }) => uid).filter((uid) => needsArrival(cursor, uid)));
-  return candidates.flatMap((mail) => {
-    const treatment = treatmentOf(cursor, mail.uid, arrivals.get(mail.uid));
-    return treatment === 'skip' ? [] : [{ ...mail, answer: treatment === 'answer' }];
-  });
-}
-
-function wantedOf(structure: PartInfo): Omit<Wanted, 'uid'> {
-  const parts = planDownload(structure, structure.size);
-  const fetched = parts === 'whole' ? [structure] : parts.filter(needsContent);
-  return { parts, bytes: fetched.reduce((sum, part) => sum + part.size, 0) };
 }
 
 /** Always at least one group, for the cursor moves past mail of no interest too. */

@@ -4,6 +4,7 @@ import {
   needsContent,
   readMail,
   readPartialMail,
+  refusedMail,
   WANTED_HEADERS,
   type Mail,
   type PartInfo,
@@ -72,13 +73,7 @@ function uidsOf(mails: readonly Wanted[]): number[] {
   return mails.map(({ uid }) => uid);
 }
 
-/** Stands in for a mail that cannot be had or applied, so that it leaves a row in the log. */
-export function rejectedMail(reason: string): Mail {
-  const nothing = { sender: null, recipients: [], date: null, messageId: null, dmarc: null, bounce: null };
-  return { ...nothing, bare: false, calendars: [], problems: [{ severity: 'error', message: reason }] };
-}
-
 export function unreadable(fault: string): Download {
-  const mail = rejectedMail(`the IMAP server did not hand this mail over (${fault}); it is asked again later`);
+  const mail = refusedMail(`the IMAP server did not hand this mail over (${fault}); it is asked again later`);
   return { read: () => Promise.resolve(mail), raw: () => Buffer.alloc(0) };
 }

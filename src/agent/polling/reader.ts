@@ -1,4 +1,5 @@
 import type { ImapConfig } from '../../config/index.js';
+import { refusedMail } from '../../imip/index.js';
 import { ImapRefusal } from '../../mailbox/index.js';
 import { StoreError, type Tables } from '../../store/index.js';
 import { messageOf } from '../errors.js';
@@ -6,7 +7,6 @@ import { applyMails, type ApplyOptions, type IncomingMail } from '../receiving/i
 import type { Activity } from '../types.js';
 import type { Batch } from './batches.js';
 import { writeCursor } from './cursor.js';
-import { rejectedMail } from './download.js';
 import { Folder, type Reading } from './folder.js';
 
 /** Reads an account's new mail over one connection, and applies it. */
@@ -79,7 +79,7 @@ export class MailboxReader {
       await this.commit([incoming], options).catch((error: unknown) => {
         if (error instanceof StoreError) throw error;
         return this.commit(
-          [{ ...incoming, mail: rejectedMail(`it could not be applied: ${messageOf(error)}`) }],
+          [{ ...incoming, mail: refusedMail(`it could not be applied: ${messageOf(error)}`) }],
           options,
         );
       });

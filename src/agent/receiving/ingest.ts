@@ -1,4 +1,4 @@
-import { readMail, readSource, sizeOfSource, type Mail } from '../../imip/index.js';
+import { readMail, readSource, refusedMail, sizeOfSource, type Mail } from '../../imip/index.js';
 import { commit, rehearse, type Committed, type Draft } from '../draft.js';
 import type { Scope } from '../runtime.js';
 import type { Activity, IngestOptions, IngestSource } from '../types.js';
@@ -36,26 +36,13 @@ export async function* mailsIn(
   for await (const piece of readSource(source)) {
     const { name, size } = piece;
     if ('error' in piece) {
-      yield { name, size, bytes: NO_BYTES, mail: unreadable(piece.error) };
+      yield { name, size, bytes: NO_BYTES, mail: refusedMail(piece.error) };
       continue;
     }
     // Others wrote what is in an mbox or a Maildir, so none of it may pass for the owner's own file.
     const mailOnly = options.mailOnly || piece.mailOnly;
     yield { name, size, bytes: piece.bytes, mail: await readMail(piece.bytes, { ...options, mailOnly }) };
   }
-}
-
-function unreadable(message: string): Mail {
-  const nothing = {
-    sender: null,
-    recipients: [],
-    date: null,
-    messageId: null,
-    dmarc: null,
-    calendars: [],
-    bounce: null,
-  };
-  return { ...nothing, bare: false, problems: [{ severity: 'error', message }] };
 }
 
 async function readArrivals(

@@ -1,14 +1,26 @@
 import { senderNameOf } from '../headers/addresses.js';
-import { valueOf } from '../mime/header.js';
+import { Budget, LONGEST_HEADER } from '../limits.js';
+import { splitHeader, valueOf, type Header } from '../mime/header.js';
 import { isReport, ownParts, type Part } from '../mime/part.js';
 
 const FAILURE_SUBJECT =
   /undeliver|returned mail|failure notice|delivery (?:status|fail|report|has failed|notification)/i;
 
-/** An empty return path or Auto-Submitted alone proves nothing: real invitations and answers have them. */
+/** The header fields that `headerTellsOfBounce` reads. */
+export const BOUNCE_HEADERS = ['from', 'subject', 'return-path', 'x-failed-recipients'];
+
 export function isBounce(mail: Part): boolean {
-  const { header } = mail;
-  if (ownParts(mail).some(isReport) || valueOf(header, 'x-failed-recipients') !== null) return true;
+  return ownParts(mail).some(isReport) || isFromMailSystem(mail.header);
+}
+
+/** Tells a bounce in prose from a letter before its body is downloaded. */
+export function headerTellsOfBounce(bytes: Buffer): boolean {
+  return isFromMailSystem(splitHeader(bytes.subarray(0, LONGEST_HEADER), new Budget()).header);
+}
+
+/** An empty return path or Auto-Submitted alone proves nothing: real invitations and answers have them. */
+function isFromMailSystem(header: Header): boolean {
+  if (valueOf(header, 'x-failed-recipients') !== null) return true;
   const name = senderNameOf(header);
   if (/^mail(?:er)?[-_.]?daemon$/.test(name)) return true;
   if (name !== 'postmaster' && name !== '<') return false;

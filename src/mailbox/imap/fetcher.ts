@@ -45,6 +45,20 @@ export class Fetcher {
     );
   }
 
+  /** What `judge` makes of these header fields of each mail. */
+  headers<T>(uids: readonly number[], names: readonly string[], judge: (header: Buffer) => T): Promise<Map<number, T>> {
+    return this.collect(uids, { headers: [...names] }, ({ headers }) => headers && judge(headers));
+  }
+
+  /** Those in whose body the server finds the text. */
+  async containing(uids: readonly number[], text: string): Promise<Set<number>> {
+    const found = new Set<number>();
+    await this.aroundFaults(uids, async (some) => {
+      for (const uid of await this.session.containing(some, text)) found.add(uid);
+    });
+    return found;
+  }
+
   sections(
     uids: readonly number[],
     headerNames: readonly string[],
@@ -68,30 +82,27 @@ export class Fetcher {
     read: (mail: FetchMessageObject) => T | null | undefined,
   ): Promise<Map<number, T>> {
     const found = new Map<number, T>();
-    await this.fetchAroundFaults(uids, query, (mail) => {
+    const take = (mail: FetchMessageObject): void => {
       const value = read(mail);
       // Another client's change of flags comes as one more response, without the data.
       if (value !== null && value !== undefined) found.set(mail.uid, value);
-    });
+    };
+    await this.aroundFaults(uids, (some) => this.session.fetch(some, query, take));
     return found;
   }
 
-  private async fetchAroundFaults(
-    uids: readonly number[],
-    query: FetchQueryObject,
-    take: (mail: FetchMessageObject) => void,
-  ): Promise<void> {
+  private async aroundFaults(uids: readonly number[], ask: (uids: readonly number[]) => Promise<void>): Promise<void> {
     const [first] = uids;
     if (first === undefined) return;
     try {
-      await this.session.fetch(uids, query, take);
+      await ask(uids);
     } catch (error) {
       if (error instanceof ImapBusy || ++this.failures > MAX_FAILURES) throw error;
       if (!(error instanceof ImapRefusal)) await this.session.revive(this.folder.path, this.folder.uidValidity);
       if (uids.length === 1) return void this.faults.set(first, reasonOf(error));
       const half = uids.length >> 1;
-      await this.fetchAroundFaults(uids.slice(0, half), query, take);
-      await this.fetchAroundFaults(uids.slice(half), query, take);
+      await this.aroundFaults(uids.slice(0, half), ask);
+      await this.aroundFaults(uids.slice(half), ask);
     }
   }
 }

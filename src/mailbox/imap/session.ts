@@ -88,6 +88,16 @@ export class ImapSession {
     return (await Promise.all(uidSets(uids).map((set) => this.search(set)))).flat();
   }
 
+  /** None where the server refuses to search bodies. */
+  async containing(uids: readonly number[], text: string): Promise<number[]> {
+    const searches = uidSets(uids).map((uid) =>
+      this.run('searching', (client) => client.search({ uid, body: text }, { uid: true })),
+    );
+    const found = await Promise.all(searches);
+    if (!this.isOpen) throw new Error('the IMAP connection was lost');
+    return found.flatMap((some) => some || []);
+  }
+
   /** Hands over each mail as it comes, so that a long listing is never held whole. */
   async fetch(
     uids: readonly number[],

@@ -1,6 +1,8 @@
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { fileInSent, mailboxStatus, syncMailbox } from '../../../src/agent/polling/index.js';
 import { Entries } from '../../../src/store/tables/entries.js';
+import { qmailBounce } from '../../imip/shapes.js';
+import { ics } from '../../imip/support.js';
 import { startDovecot } from '../../support/dovecot.js';
 import { fetches } from '../../support/imap-proxy.js';
 import { describeWith } from '../../support/servers.js';
@@ -27,6 +29,33 @@ describeWith(['dovecot'], 'one pass over a mailbox', () => {
     ]);
     expect(traffic).not.toContain('private');
     expect((await dovecot.mailsIn(room.user)).map(({ flags }) => flags)).toEqual(Array(4).fill(['\\Recent']));
+  });
+
+  const longLetter = LETTER + 'Another private line.\r\n'.repeat(20);
+
+  it('never downloads a plain or forwarded letter, but finds a bounce and a calendar of the same shape', async () => {
+    const room = await openRoom(dovecot);
+    let traffic = '';
+    room.proxy.rewrite = (data) => ((traffic += data), data);
+    const forward = `From: ben@example.net\r\nContent-Type: message/rfc822\r\n\r\n${longLetter}`;
+    room.deliver([longLetter, qmailBounce(), forward, `From: olga@example.com\r\n\r\n${ics()}`]);
+    await syncMailbox(room.scope);
+    expect((await room.account.log()).map(({ source, outcome }) => [source, outcome])).toEqual([
+      ['INBOX/2', 'ignored'],
+      ['INBOX/4', 'applied'],
+    ]);
+    expect(room.proxy.commands.filter((command) => /PEEK\[[\d.]*\]/.test(command))).toEqual([
+      expect.stringMatching(/^UID FETCH 2,4 /),
+    ]);
+    expect(traffic).not.toContain('private');
+  });
+
+  it('reads on where the server refuses to search bodies', async () => {
+    const room = await openRoom(dovecot);
+    room.proxy.intercept = (command) => (/SEARCH.* BODY /.test(command) ? 'NO Not here.' : undefined);
+    room.deliver([longLetter, qmailBounce(), invitation('a')]);
+    expect(await syncMailbox(room.scope)).toMatchObject({ messages: 2, outcomes: { applied: 1, ignored: 1 } });
+    expect(room.proxy.commands).toContainEqual(expect.stringMatching(/SEARCH UID 1 BODY /));
   });
 
   it.each([
