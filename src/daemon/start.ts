@@ -1,6 +1,7 @@
 import { runtimeOf, type Agent } from '../agent/index.js';
 import type { Role } from '../agent/services.js';
 import type { Config } from '../config/index.js';
+import { startListener } from './listener.js';
 
 export interface DaemonOptions {
   /** A poller reads mailboxes and a sender empties the outbox. By default the daemon is both. */
@@ -8,8 +9,9 @@ export interface DaemonOptions {
 }
 
 export interface Daemon {
+  /** Where the API and the console listen. Null without `http`, and for a sender. */
   readonly httpUrl: string | null;
-  /** Adds, changes and removes accounts and webhooks. `store` and `queue` stay as they are. */
+  /** Adds, changes and removes accounts, webhooks and `http`. `store` and `queue` stay as they are. */
   reload(config: Config): Promise<void>;
   /** Finishes the mail that is on its way and frees the mailboxes. The agent stays open. */
   stop(): Promise<void>;
@@ -18,10 +20,23 @@ export interface Daemon {
 /** Watches the agent's mailboxes and delivers its mail until it is stopped. */
 export async function startDaemon(agent: Agent, { role }: DaemonOptions = {}): Promise<Daemon> {
   const { startServices } = await import('../agent/services.js');
-  const services = await startServices(runtimeOf(agent), role);
+  // First, so that a port that is taken ends the daemon before it has touched any mail.
+  const listener = await startListener(agent, role !== 'sender');
+  const services = await startServices(runtimeOf(agent), role).catch(async (error: unknown) => {
+    await listener.close();
+    throw error;
+  });
   return {
-    httpUrl: null,
-    reload: (config) => services.reconfigure(config),
-    stop: () => services.stop(),
+    get httpUrl() {
+      return listener.url();
+    },
+    async reload(config) {
+      await listener.follow(config);
+      await services.reconfigure(config);
+    },
+    async stop() {
+      await listener.close();
+      await services.stop();
+    },
   };
 }

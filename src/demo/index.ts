@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { Log } from '../agent/index.js';
 import { onStage, type Stage } from './stage.js';
 import { type Narrator, tellStory } from './story.js';
+import { fillWeeks } from './weeks.js';
 
 export type { Narrator } from './story.js';
 
@@ -17,6 +18,9 @@ export function runDemo({ narrator, log, stayUntil }: DemoOptions): Promise<void
     await introduce(stage, narrator);
     await tellStory(stage, narrator);
     if (stayUntil === null) return narrator.chapter('For a mailbox of your own, run `rsvpd init`.');
+    await narrator.chapter('6. A full calendar');
+    await narrator.say('Mail', 'two weeks of invitations and answers go to and fro; one address is misspelt');
+    await fillWeeks(stage);
     await handOver(stage, narrator);
     if (!stayUntil.aborted) await once(stayUntil, 'abort');
   });
@@ -29,9 +33,12 @@ async function introduce({ us, mailbox, smtpPort }: Stage, { chapter, say }: Nar
   await say('rsvpd', `watches our mailbox, ${us.address}, and accepts what example.com sends if we are free`);
 }
 
-async function handOver({ ben, configPath }: Stage, { chapter, say }: Narrator): Promise<void> {
+async function handOver({ ben, configPath, console }: Stage, { chapter, say }: Narrator): Promise<void> {
   await chapter('The daemon stays up until you press Ctrl-C. Try these in another terminal:');
   const invitation = `invite --to ${ben.address} --summary Lunch --start "tomorrow 12:30" --duration 1h`;
   await say('', `export RSVPD_CONFIG=${configPath}`);
   for (const command of ['agenda', 'log', invitation]) await say('', `npx rsvpd ${command}`);
+  await chapter('Open the console in a browser, and sign in with the token:');
+  await say('Open', console.url);
+  await say('Token', console.token);
 }

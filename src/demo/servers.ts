@@ -7,6 +7,9 @@ import { SMTPServer } from 'smtp-server';
 
 const HOST = '127.0.0.1';
 
+/** The one address that the relay refuses. */
+export const MISSPELT = 'dna@example.net';
+
 interface Listening {
   readonly settings: { readonly host: string; readonly port: number; readonly tls: 'none' };
   readonly close: () => Promise<void>;
@@ -50,6 +53,8 @@ export function startRelay(deliver: (recipient: string, mail: Buffer) => Promise
   const smtp = new SMTPServer({
     disabledCommands: ['AUTH', 'STARTTLS'],
     disableReverseLookup: true,
+    onRcptTo: ({ address }, _session, done) =>
+      done(address === MISSPELT ? Object.assign(new Error('5.1.1 No such user here'), { responseCode: 550 }) : null),
     onData(stream, { envelope }, done) {
       buffer(stream)
         .then((mail) => Promise.all(envelope.rcptTo.map(({ address }) => deliver(address.toLowerCase(), mail))))

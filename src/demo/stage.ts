@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,15 +11,18 @@ const timezone = 'Europe/Berlin';
 const US = { address: 'alex@example.org', name: 'Alex Kim', timezone };
 const ANN = { address: 'ann@example.com', name: 'Ann Lee', timezone };
 const BEN = { address: 'ben@example.net', name: 'Ben Okoro', timezone };
+const CLEO = { address: 'cleo@example.net', name: 'Cleo Marsh', timezone };
 
-/** Our account under the real daemon, and two other people who reach it only by mail. */
+/** Our account under the real daemon, and other people who reach it only by mail. */
 export interface Stage {
   readonly us: Account;
   readonly ann: Account;
   readonly ben: Account;
+  readonly cleo: Account;
   readonly mailbox: Mailbox;
   readonly smtpPort: number;
   readonly configPath: string;
+  readonly console: { readonly url: string; readonly token: string };
 }
 
 type Defer = (cleanUp: () => Promise<void>) => void;
@@ -42,20 +46,35 @@ async function setUp(log: Log, defer: Defer): Promise<Stage> {
   defer(relay.close);
   const smtp = relay.settings;
 
-  const others = await openAgent({ store: ':memory:', accounts: [ANN, BEN].map((one) => ({ ...one, smtp })) }, { log });
+  const others = await openAgent(
+    { store: ':memory:', accounts: [ANN, BEN, CLEO].map((one) => ({ ...one, smtp })) },
+    { log },
+  );
   defer(() => others.close());
 
   const configPath = join(folder, 'rsvpd.yaml');
   const imap = { ...mailbox.settings, backlog: 'answer' };
   const account = { ...US, imap, smtp, policy: { answer: 'accept-if-free', from: ['example.com'] } };
-  await writeFile(configPath, stringify({ store: './rsvpd.db', accounts: [account] }), { mode: 0o600 });
+  const token = randomBytes(16).toString('hex');
+  const writeConfig = (listen: string): Promise<void> =>
+    writeFile(configPath, stringify({ store: './rsvpd.db', http: { listen, token }, accounts: [account] }), {
+      mode: 0o600,
+    });
+  await writeConfig('127.0.0.1:0');
   const agent = await openAgent(configPath, { log });
   defer(() => agent.close());
   const daemon = await startDaemon(agent);
   defer(() => daemon.stop());
+  const url = daemon.httpUrl ?? '';
+  // Commands in another terminal need the port that we were given.
+  await writeConfig(new URL(url).host);
 
-  const [ann, ben] = [others.account(ANN.address), others.account(BEN.address)];
-  return { us: agent.account(), ann, ben, mailbox, smtpPort: smtp.port, configPath };
+  const people = {
+    ann: others.account(ANN.address),
+    ben: others.account(BEN.address),
+    cleo: others.account(CLEO.address),
+  };
+  return { us: agent.account(), ...people, mailbox, smtpPort: smtp.port, configPath, console: { url, token } };
 }
 
 /** Mail for anyone outside the story is accepted and goes nowhere. */

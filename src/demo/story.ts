@@ -1,9 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { type Account, type Item, RsvpdError, wallAt } from '../agent/index.js';
+import { type Account, type Item, wallAt } from '../agent/index.js';
 import type { Stage } from './stage.js';
+import { until } from './until.js';
 
 const DAY = 86_400_000;
-const PATIENCE = 30_000;
 const PLANNING = 'planning@example.com';
 const REVIEW = 'review@example.org';
 
@@ -120,14 +119,4 @@ class Story {
     const day = new Date(wallAt(Date.now(), this.stage.us.timezone) + daysAhead * DAY).toISOString().slice(0, 10);
     return { start: `${day}T${clock}`, duration: '1h' };
   }
-}
-
-async function until<Value>(what: string, look: () => Promise<Value | undefined>): Promise<Value> {
-  const deadline = Date.now() + PATIENCE;
-  while (Date.now() < deadline) {
-    const value = await look();
-    if (value !== undefined) return value;
-    await sleep(20);
-  }
-  throw new RsvpdError('unavailable', `The demo gave up waiting until ${what}.`);
 }

@@ -54,12 +54,15 @@ describe('the demo', () => {
     `);
   });
 
-  it('stays up for other commands, and leaves nothing behind when interrupted', async () => {
+  it('stays up with a full console and for other commands, and leaves nothing behind when interrupted', async () => {
     const demo = startProcess(process.execPath, [await builtCommand(), 'demo']);
-    const config = await eventually(() => /RSVPD_CONFIG=(.*)\n/.exec(demo.output())?.[1], 'the story ends', 90);
-    expect((await rsvpd(['agenda', '--config', config])).stdout).toContain(
-      '11:00–12:00  Design review  1 of 1 accepted',
-    );
+    const printed = /RSVPD_CONFIG=(.*)\n[^]*Open +(\S+)\n +Token +(\S+)\n/;
+    const [, config, url, token] = await eventually(() => printed.exec(demo.output()), 'the story ends', 90);
+    expect((await rsvpd(['agenda', '--config', config])).stdout).toMatch(/11:00–12:00 +Design review +1 of 1 accepted/);
+    const page = async (path: string) =>
+      (await fetch(`${url}${path}`, { headers: { authorization: `Bearer ${token}` } })).text();
+    expect((await page('/')).match(/class="block/g)?.length).toBeGreaterThan(15);
+    expect(await page('/accounts/alex@example.org/waiting')).toMatch(/Invitations[^]*Proposed times[^]*Held messages/);
     demo.signal('SIGINT');
     expect(await demo.exited).toBe(0);
     expect(existsSync(dirname(config))).toBe(false);

@@ -1,6 +1,7 @@
-import { type CommandSpec, flag, RANGE, UID } from './spec.js';
+import { argument, type CommandSpec, flag, RANGE, UID } from './spec.js';
 
 const commands = (): Promise<typeof import('../commands/calendar.js')> => import('../commands/calendar.js');
+const feeds = (): Promise<typeof import('../commands/feeds.js')> => import('../commands/feeds.js');
 
 export const CALENDAR: readonly CommandSpec[] = [
   {
@@ -47,5 +48,29 @@ export const CALENDAR: readonly CommandSpec[] = [
     ],
     examples: ['rsvpd export > calendar.ics', 'rsvpd export --profile basic --to 2032-01-01 > basic.ics'],
     load: async () => (await commands()).exportCalendar,
+  },
+  {
+    name: 'feeds',
+    summary: 'list the secret addresses that calendar programs subscribe to',
+    details: '`rsvpd run` serves them when `http` is set.',
+    examples: ['rsvpd feeds', 'rsvpd feeds create calendar'],
+    load: async () => (await feeds()).list,
+    subcommands: [
+      {
+        name: 'create',
+        summary: 'make a secret address',
+        arguments: [argument('<kind>', 'the whole calendar, or only the busy times').choices(['calendar', 'freebusy'])],
+        flags: [flag('--label <text>', 'whom or what it is for')],
+        examples: ['rsvpd feeds create calendar --label Phone', 'rsvpd feeds create freebusy'],
+        load: async () => (await feeds()).create,
+      },
+      {
+        name: 'revoke',
+        summary: 'end a secret address',
+        arguments: [argument('<id>', 'its id in `feeds`')],
+        examples: ['rsvpd feeds revoke 5c0e91ab'],
+        load: async () => (await feeds()).revoke,
+      },
+    ],
   },
 ];

@@ -1,0 +1,89 @@
+import { type Account, type AnswerWord, type InviteInput, wallAt } from '../agent/index.js';
+import { MISSPELT } from './servers.js';
+import type { Stage } from './stage.js';
+import { until } from './until.js';
+
+const DAY = 86_400_000;
+const WEEKLY = { rrule: 'FREQ=WEEKLY;COUNT=12' };
+
+type Person = 'us' | 'ann' | 'ben' | 'cleo';
+
+interface Meeting {
+  readonly by: Person;
+  /** Null: they have not answered, or the policy does it. */
+  readonly guests: Partial<Record<Person, AnswerWord | null>>;
+  readonly input: InviteInput;
+}
+
+/** Days after this Monday, the time of day (empty for all day), the length, the title, who invites, and the answers. */
+type Row = readonly [number, string, string, string, Person, Meeting['guests'], InviteInput?];
+
+const STAND_UP = { rrule: 'FREQ=WEEKLY;BYDAY=MO,TU,WE,TH,FR;COUNT=60', link: 'https://meet.example.com/stand-up' };
+const ROADMAP = { ...WEEKLY, location: 'Room Fjord', description: 'What shipped, what slipped, and what comes next.' };
+
+const ROWS: readonly Row[] = [
+  [0, '09:00', '30m', 'Stand-up', 'ann', { us: null }, STAND_UP],
+  [0, '10:00', '90m', 'Roadmap', 'us', { ann: 'accept', ben: 'accept', cleo: 'tentative' }, ROADMAP],
+  [0, '14:00', '1h', 'Interview: backend engineer', 'cleo', { us: 'accept' }, { location: 'Room Delta' }],
+  [1, '', '2d', 'Customer visit, Hamburg', 'ben', { us: 'tentative' }],
+  [1, '12:30', '1h', 'Lunch with Ben', 'ben', { us: 'accept' }, { ...WEEKLY, location: 'Café Lindner' }],
+  [1, '15:00', '2h', 'Booking flow workshop', 'us', { ann: 'accept', cleo: 'accept' }, { location: 'Room Fjord' }],
+  [2, '10:00', '1h', 'One to one with Cleo', 'us', { cleo: 'accept' }, WEEKLY],
+  [2, '13:00', '2h', 'Budget review', 'cleo', { us: 'accept' }, { location: 'Room Delta' }],
+  [2, '14:00', '90m', 'Vendor webinar', 'ben', { us: 'decline' }],
+  [3, '10:00', '2h', 'Release planning', 'cleo', { us: 'accept' }, { ...WEEKLY, location: 'Room Fjord' }],
+  [3, '13:30', '1h', 'Pairing on search', 'ben', { us: 'tentative' }],
+  [3, '16:00', '90m', 'All hands', 'cleo', { us: 'accept' }, { location: 'Atrium' }],
+  [4, '', '1d', 'Release 4.2', 'us', { ben: 'accept' }],
+  [4, '13:00', '1h', 'Support handover', 'ben', { us: null }, WEEKLY],
+  [4, '15:00', '1h', 'Retrospective', 'us', { ann: 'accept', ben: 'decline', cleo: 'accept' }, WEEKLY],
+  [5, '10:00', '3h', 'Open day', 'cleo', { us: 'tentative' }, { location: 'Atrium' }],
+  [8, '14:30', '2h', 'Security training', 'cleo', { us: null }, { location: 'Room Delta' }],
+  [9, '10:30', '1h', 'Supplier call', 'ben', { us: null }],
+  [10, '22:00', '4h', 'Database upgrade', 'us', { ben: 'accept' }],
+];
+
+/** This week and the next, as they come about by mail, with one of each thing that can wait for the owner. */
+export async function fillWeeks(stage: Stage): Promise<void> {
+  const today = Math.floor(wallAt(Date.now(), stage.us.timezone) / DAY) * DAY;
+  const monday = today - ((new Date(today).getUTCDay() + 6) % 7) * DAY;
+  const at = (day: number, clock: string): string =>
+    `${new Date(monday + day * DAY).toISOString().slice(0, 10)}${clock && `T${clock}`}`;
+  for (const [day, clock, duration, summary, by, guests, more] of ROWS) {
+    await hold(stage, { by, guests, input: { summary, start: at(day, clock), duration, ...more } });
+  }
+  await leaveProposal(stage, at(9, '15:00'), at(10, '14:00'));
+  await leaveHeldMessage(stage, at(11, '10:00'));
+}
+
+async function hold(stage: Stage, { by, guests, input }: Meeting): Promise<string> {
+  const answers = Object.entries(guests).map(([name, answer]) => ({ guest: stage[name as Person], answer }));
+  const to = [...answers.map(({ guest }) => `${guest.name} <${guest.address}>`), ...(input.to ?? [])];
+  const { uid } = await stage[by].invite({ ...input, to });
+  for (const { guest, answer } of answers) {
+    await arrival(guest, uid, 'REQUEST');
+    if (answer) await guest.respond(uid, answer);
+  }
+  return uid;
+}
+
+async function leaveProposal(stage: Stage, start: string, proposed: string): Promise<void> {
+  const input = { summary: 'Pricing review', start, duration: '1h', to: [MISSPELT] };
+  const uid = await hold(stage, { by: 'us', guests: { ann: 'accept', ben: null }, input });
+  await stage.ben.propose(uid, { start: proposed, comment: 'I am on a train until Wednesday evening.' });
+  await arrival(stage.us, uid, 'COUNTER');
+}
+
+/** Ben sends an update of what Cleo organizes. */
+async function leaveHeldMessage(stage: Stage, start: string): Promise<void> {
+  const input = { summary: 'Partner briefing', start, duration: '1h' };
+  const uid = await hold(stage, { by: 'cleo', guests: { us: 'accept' }, input });
+  await stage.ben.invite({ ...input, uid, duration: '3h', to: [stage.us.address] });
+  await until('the update is held', async () => (await stage.us.log({ outcome: 'held' }))[0]);
+}
+
+function arrival(account: Account, uid: string, method: string): Promise<unknown> {
+  return until(`the mail reaches ${account.address}`, async () =>
+    (await account.log({ uid })).find((row) => row.method === method),
+  );
+}

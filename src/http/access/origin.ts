@@ -1,0 +1,43 @@
+import { isIP } from 'node:net';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Agent } from '../../agent/index.js';
+
+/** Who is calling, and under which address they see us. */
+export interface Origin {
+  readonly client: string;
+  /** Without a slash at the end. */
+  readonly site: string;
+  /** The path of `site`, which a proxy takes off: empty, or such as `/calendar`. */
+  readonly base: string;
+}
+
+export function originOf({ config: { http } }: Agent, { headers, socket }: FastifyRequest): Origin {
+  // The last value is the one that our own proxy added. The client may have written the others.
+  const forwarded = (name: string): string =>
+    (http?.trustProxy && headers[`x-forwarded-${name}`]?.toString().split(',').at(-1)?.trim()) || '';
+  const seen = `${forwarded('proto') === 'https' ? 'https' : 'http'}://${forwarded('host') || (headers.host ?? '')}`;
+  const url = new URL(http?.publicUrl ?? (URL.canParse(seen) ? new URL(seen).origin : 'http://localhost'));
+  const base = url.pathname.replace(/\/$/, '');
+  const client = isIP(forwarded('for')) ? forwarded('for') : (socket.remoteAddress ?? '');
+  return { client, site: `${url.origin}${base}`, base };
+}
+
+/** Whether a browser says that another site made this request. */
+export function isCrossSite({ headers }: FastifyRequest, { site }: Origin): boolean {
+  const relation = headers['sec-fetch-site'];
+  if (relation !== undefined) return relation !== 'same-origin' && relation !== 'none';
+  if (headers.origin === undefined) return false;
+  return !URL.canParse(headers.origin) || ![headers.host, new URL(site).host].includes(new URL(headers.origin).host);
+}
+
+export function readCookie({ headers }: FastifyRequest, name: string): string | undefined {
+  const pairs = headers.cookie?.split(';').map((pair) => pair.trim());
+  return pairs?.find((pair) => pair.startsWith(`${name}=`))?.slice(name.length + 1);
+}
+
+/** `value` is of base64url's letters and dots. No seconds remove the cookie. */
+export function setCookie(reply: FastifyReply, origin: Origin, name: string, value: string, seconds: number): void {
+  const secure = origin.site.startsWith('https:') ? '; Secure' : '';
+  const attributes = `Path=${origin.base || '/'}; Max-Age=${seconds}; HttpOnly; SameSite=Lax${secure}`;
+  reply.header('set-cookie', `${name}=${value}; ${attributes}`);
+}

@@ -1,0 +1,50 @@
+import type { Item, Scope } from '../../agent/index.js';
+import { agendaPage } from '../../agent/web/index.js';
+import type { Times } from '../dates.js';
+import { proposal, respond } from './acts.js';
+import { idIn } from './fields.js';
+import type { Screen } from './page.js';
+
+const MOST_SHOWN = 50;
+const MOST_CLASHES = 3;
+
+export const waiting: Screen = {
+  async show({ account, scope }) {
+    const all = await account.waiting();
+    const proposed = all.proposals.flatMap((item) => item.proposals.map((one) => ({ ...one, item })));
+    const withClashes = <Thing extends Times>(
+      things: readonly Thing[],
+      uidOf: (thing: Thing) => string,
+    ): Promise<object[]> =>
+      Promise.all(
+        things.slice(0, MOST_SHOWN).map(async (one) => ({ ...one, clashes: await clashes(scope, one, uidOf(one)) })),
+      );
+    const variables = {
+      invitations: await withClashes(all.invitations, ({ uid }) => uid),
+      proposals: await withClashes(proposed, ({ item }) => item.uid),
+      held: all.held.slice(0, MOST_SHOWN),
+      isCut: [all.invitations, proposed, all.held].some(({ length }) => length > MOST_SHOWN),
+    };
+    return { template: 'waiting', title: 'Waiting for you', variables };
+  },
+  changes: {
+    respond,
+    proposal,
+    async approve({ account, form }) {
+      const [row] = await account.approve(idIn(form, 'id'));
+      return { message: row?.reason ? `Approved, but it changed nothing: ${row.reason}.` : 'The message is applied.' };
+    },
+    async dismiss({ account, form }) {
+      await account.dismiss(idIn(form, 'id'));
+      return { message: 'The message is set aside.' };
+    },
+  },
+};
+
+/** Other events at that time that we have not turned down. */
+async function clashes(scope: Scope, { start, end }: Times, uid: string): Promise<Item[]> {
+  if (start === null || end === null || !/^\d{4}-/.test(end) || end <= start) return [];
+  const { items } = await agendaPage(scope, { from: start, to: end, limit: 20 });
+  const others = items.filter((item) => item.uid !== uid && !['DECLINED', 'DELEGATED'].includes(item.partstat ?? ''));
+  return others.slice(0, MOST_CLASHES);
+}

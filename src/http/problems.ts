@@ -1,0 +1,58 @@
+import { STATUS_CODES } from 'node:http';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { messageOf, RsvpdError, type ErrorCode, type Log } from '../agent/index.js';
+
+const STATUSES: Readonly<Record<ErrorCode, number>> = {
+  invalid: 400,
+  'not-found': 404,
+  refused: 409,
+  unavailable: 503,
+};
+
+const STATUS_HEADERS: Readonly<Record<number, object>> = {
+  401: { 'www-authenticate': 'Bearer realm="rsvpd"' },
+  429: { 'retry-after': '60' },
+};
+
+/** RFC 9457. */
+export interface Problem {
+  readonly type: 'about:blank';
+  readonly title: string;
+  readonly status: number;
+  readonly detail: string;
+  readonly field: string | null;
+}
+
+/** A refusal that only HTTP knows. */
+export class HttpError extends Error {
+  constructor(
+    readonly statusCode: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** What to tell the caller. The cause of a fault of ours goes to the log alone. */
+export function problemOf(error: unknown, request: FastifyRequest, log: Log): Problem {
+  if (error instanceof RsvpdError) return problem(STATUSES[error.code], error.message, error.field);
+  const { statusCode = 500, name } = error as { statusCode?: number; name?: string };
+  if (statusCode === 413) return problem(413, `the body is larger than ${request.routeOptions.bodyLimit} bytes`);
+  if (statusCode < 500) return problem(statusCode, messageOf(error));
+  log.error({ method: request.method, route: request.routeOptions.url }, `A request failed. ${messageOf(error)}`);
+  return name === 'StoreError'
+    ? problem(503, "the store cannot be used at the moment; the daemon's log says why")
+    : problem(500, "something unexpected happened; the daemon's log says what");
+}
+
+function problem(status: number, detail: string, field?: string): Problem {
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail, field: field ?? null };
+}
+
+export function withStatus(reply: FastifyReply, status: number): FastifyReply {
+  return reply.code(status).headers(STATUS_HEADERS[status] ?? {});
+}
+
+export function sendProblem(reply: FastifyReply, details: Problem): FastifyReply {
+  return withStatus(reply, details.status).type('application/problem+json').send(details);
+}
