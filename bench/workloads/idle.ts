@@ -1,0 +1,43 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import { startDovecot } from '../../test/support/dovecot.js';
+import { eventually } from '../../test/support/servers.js';
+import { startSmtp } from '../../test/support/smtp.js';
+import { report, rounded } from '../figures.js';
+import { invitation, ROOM, times } from '../mails.js';
+import { startDaemon } from '../processes.js';
+import { install } from '../stage.js';
+
+const MAILBOXES = 500;
+const SETTLING_SECONDS = 10;
+/** Two whole rounds of the look that each mailbox gets every minute. */
+const SECONDS = 120;
+
+it('idle', async () => {
+  const [dovecot, smtp] = [await startDovecot(), await startSmtp()];
+  const addresses = [...times(MAILBOXES - 1, (n) => `room${n}@example.org`), ROOM];
+  const settings = { smtp: smtp.settings, policy: { answer: 'accept' } };
+  const { config } = install(
+    ...addresses.map((address) => ({ address, imap: dovecot.settings(address), ...settings })),
+  );
+  const began = performance.now();
+  const daemon = startDaemon(config);
+  await eventually(() => daemon.logged('watching the mailbox') >= MAILBOXES, 'every mailbox is watched', 180);
+  const connecting = (performance.now() - began) / 1000;
+  await sleep(1000 * SETTLING_SECONDS);
+
+  const before = daemon.cpuSeconds();
+  await sleep(1000 * SECONDS);
+  const [used, megabytes] = [daemon.cpuSeconds() - before, daemon.megabytes()];
+
+  expect(daemon.logged('cannot read')).toBe(0);
+  dovecot.deliver(ROOM, [invitation(0)]);
+  await eventually(() => smtp.mails.length === 1, 'an invitation is still answered', 60);
+  report('500 idle mailboxes, peak MB', megabytes, { atMost: 400 }, `all were watched after ${rounded(connecting)} s`);
+  report(
+    '500 idle mailboxes, % of a core',
+    (100 * used) / SECONDS,
+    { atMost: 2 },
+    `${rounded(used)} s in ${SECONDS} s`,
+  );
+});
