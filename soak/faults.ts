@@ -5,6 +5,8 @@ import type { Stage } from './stage.js';
 
 /** Longer than a dead daemon's leases and claims last. */
 const PATIENCE_SECONDS = 25;
+/** The faults wait for rsvpd to catch up, or most mail would leave in peace after the last of them. */
+const MOST_UNANSWERED = 500;
 
 /** Fixed pauses would hit idle daemons, or ones that still wait for the leases of their predecessors. */
 async function awaitMoment(stage: Stage, random: Random, delivered: number, maySkipStart: boolean): Promise<void> {
@@ -12,7 +14,8 @@ async function awaitMoment(stage: Stage, random: Random, delivered: number, mayS
   if (moment === 0 && maySkipStart) return sleep(delay);
   await stage.allStarted();
   if (moment < 5) return sleep(delay);
-  await stage.answered(Math.min(stage.relay.progress() + mails, delivered), PATIENCE_SECONDS);
+  const wanted = Math.max(stage.relay.progress() + mails, delivered - MOST_UNANSWERED);
+  await stage.answered(Math.min(wanted, delivered), PATIENCE_SECONDS);
 }
 
 /** Delivers the invitations in rounds, a tenth of them twice. Each round ends in one fault. */

@@ -10,7 +10,7 @@ const NUMBERS = {
   restarts: [10, 'restarts of each server'],
   steady: [FEWEST_STEADY, `further invitations without kills, to judge memory: 0, or ${FEWEST_STEADY} and more`],
   seed: [1, 'decides the invitations and the order of the faults'],
-  minutes: [30, 'after which the run fails'],
+  minutes: [60, 'after which the run fails'],
 };
 
 const SWITCHES = {
