@@ -1,38 +1,107 @@
-import { copyFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
-import { openAgent } from '../../src/agent/index.js';
-import { tempDirectory } from '../support/servers.js';
-import { startSmtp } from '../support/smtp.js';
-import { ROOM } from './rows.js';
+import { readdirSync, readFileSync } from 'node:fs';
+import Sqlite from 'better-sqlite3';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { listFeeds } from '../../src/agent/feeds.js';
+import { openAgent, runtimeOf } from '../../src/agent/index.js';
+import { ADA, BOB, BOSS, june, juneIso, mail, NOW, request, STRANGER } from '../support/calendar.js';
+import { fixtureSetting, VDIR_IN_DUMP, withVdirMoved } from '../support/fixture.js';
+import { describeWith } from '../support/servers.js';
+import { JUNE } from '../support/world.js';
 
-const FIXTURES = new URL('fixtures/', import.meta.url);
+const FIXTURES = new URL('../fixtures/', import.meta.url);
+const DUMPS = readdirSync(FIXTURES).filter((name) => /^store-\d+\.sql$/.test(name));
 
-// Each fixture was written by a released version, and is never written again: users have stores like it.
-it.each(readdirSync(FIXTURES))('goes on with the work in %s', async (name) => {
-  const [store, smtp] = [join(tempDirectory(), 'rsvpd.db'), await startSmtp()];
-  copyFileSync(new URL(name, FIXTURES), store);
-  const agent = await openAgent({ store, accounts: [{ address: ROOM, smtp: smtp.settings }] });
+async function open(name: string) {
+  const { config, vdir, ...servers } = await fixtureSetting();
+  const sql = withVdirMoved(readFileSync(new URL(name, FIXTURES), 'utf8'), VDIR_IN_DUMP, vdir);
+  new Sqlite(config.store).exec(sql).close();
+  const agent = await openAgent(config, { now: () => NOW + 60_000 });
   onTestFinished(() => agent.close());
   const room = agent.account();
-  const agenda = () => room.agenda({ from: '2031-03-01', to: '2031-04-01' });
+  const agenda = async () => (await room.agenda(JUNE)).map(({ uid, start, partstat }) => `${uid} ${start} ${partstat}`);
+  const ingest = ({ ics, from }) => room.ingest([{ name: 'late.eml', content: mail(ics, from) }]);
+  const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+  return { ...servers, scope, room, agenda, ingest };
+}
 
-  expect(await agenda()).toMatchObject([
-    { uid: 'theirs', start: '2031-03-03T09:00:00Z', partstat: 'ACCEPTED' },
-    {
-      uid: 'ours',
-      start: '2031-03-04T14:00:00Z',
-      attendees: expect.arrayContaining([
-        expect.objectContaining({ address: 'ben@example.com', partstat: 'TENTATIVE' }),
-      ]),
-    },
-    { uid: 'theirs', start: '2031-03-10T09:00:00Z', partstat: 'ACCEPTED' },
-  ]);
+// Users have stores like these, so a failure here calls for a migration and never for a new dump.
+describeWith(['dovecot'], 'a store of a released version', () => {
+  describe.each(DUMPS)('%s', (name) => {
+    it('has its calendar, answers and proposals', async () => {
+      const { room, agenda } = await open(name);
+      expect(await agenda()).toEqual([
+        `series ${juneIso(3, 7)} DECLINED`,
+        `series ${juneIso(5, 12)} ACCEPTED`,
+        `series ${juneIso(7, 9)} ACCEPTED`,
+        `series ${juneIso(8, 9)} ACCEPTED`,
+        `zoned ${juneIso(10, 9.5)} NEEDS-ACTION`,
+        'endless 2030-06-11 NEEDS-ACTION',
+        `ours ${juneIso(17)} null`,
+        `own ${juneIso(20)} null`,
+      ]);
+      expect(await room.agenda({ from: '2090-06-01', to: '2090-07-01' })).toMatchObject([{ uid: 'endless' }]);
+      expect(await room.show('zoned')).toMatchObject({ summary: 'Café 会議', proposals: [{ start: juneIso(10, 12) }] });
+      expect(await room.show('task')).toMatchObject({ partstat: 'IN-PROCESS', attendees: [{ percentComplete: 40 }] });
+      const ours = await room.show('ours');
+      expect(ours.proposals).toMatchObject([{ from: ADA, start: juneIso(18) }]);
+      expect(ours.attendees.slice(-2)).toMatchObject([
+        { address: ADA, partstat: 'TENTATIVE', delivery: 'sent' },
+        { address: BOB, partstat: 'NEEDS-ACTION', delivery: 'failed' },
+      ]);
+    });
 
-  await room.flush();
-  expect(smtp.mails.map(({ to }) => to).sort()).toEqual(['ann@example.com', 'ben@example.com']);
+    it('remembers what has come and what was asked', async () => {
+      const { room, agenda, ingest } = await open(name);
+      const [rejected] = await room.log({ outcome: 'rejected' });
+      expect(String(await room.rawMessage(rejected.id))).toContain('UID:cut-off');
+      const before = await agenda();
+      await ingest(request(0, { UID: 'overtaken' }));
+      await room.invite({
+        uid: 'ours',
+        summary: 'Planning',
+        start: juneIso(17),
+        duration: '1h',
+        to: [ADA, BOB],
+        idempotencyKey: 'first',
+      });
+      expect(await agenda()).toEqual(before);
+      expect((await room.outbox()).map(({ state }) => state).join()).toBe('sent,sent,sent,sent,failed,queued');
+    });
 
-  const [heldCancellation] = await room.log({ outcome: 'held' });
-  await room.approve(heldCancellation.id);
-  expect(await agenda()).toMatchObject([{ uid: 'ours' }]);
+    it('applies its held message when that is approved', async () => {
+      const { room } = await open(name);
+      const { held } = await room.waiting();
+      expect(held).toMatchObject([{ uid: 'zoned', method: 'CANCEL', sender: STRANGER }]);
+      await room.approve(held[0].id);
+      expect((await room.show('zoned')).status).toBe('CANCELLED');
+    });
+
+    it('sends its queued mail, and its failed mail when told to', async () => {
+      const { room, smtp } = await open(name);
+      await room.flush();
+      await room.retry();
+      expect(smtp.mails.map(({ to, raw }) => `${to} ${/method=(\w+)/.exec(String(raw))?.[1]}`)).toEqual([
+        `${BOSS} REPLY`,
+        `${BOB} REQUEST`,
+      ]);
+    });
+
+    it('knows its feed, and misses what its vdir held', async () => {
+      const { room, scope, agenda } = await open(name);
+      expect(await listFeeds(scope, '')).toMatchObject([{ kind: 'freebusy', label: 'Door sign' }]);
+      expect((await room.status()).calendars).toMatchObject([{ lastSyncedAt: '2030-01-02T00:00:00Z', error: null }]);
+      const before = await agenda();
+      await room.sync();
+      expect(await agenda()).toEqual(before);
+      expect((await room.waiting()).held.map(({ uid }) => uid)).toEqual(['zoned', null]);
+    });
+
+    it('reads on from its cursor', async () => {
+      const { room, deliver } = await open(name);
+      const invitation = (uid: string) => mail(request(0, { UID: uid, DTSTART: june(25) }).ics);
+      deliver([...Array(9).fill(invitation('read-before')), invitation('new')]);
+      await room.sync();
+      expect(await room.agenda({ from: '2030-06-25', to: '2030-06-26' })).toMatchObject([{ uid: 'new' }]);
+    });
+  });
 });

@@ -1,0 +1,82 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { createFeed } from '../../src/agent/feeds.js';
+import { openAgent, runtimeOf, type Account } from '../../src/agent/index.js';
+import { fixtureSetting, VDIR_IN_DUMP, withVdirMoved } from '../../test/support/fixture.js';
+import { ADA, BOB, STRANGER, calendar, event, june, juneIso, mail, NOW } from '../../test/support/calendar.js';
+import { cancellation, fromGuest, letter, reply, request, type Letter } from '../../test/support/calendar.js';
+import { MANIFEST } from '../../test/support/package.js';
+import { dump } from './dump.js';
+
+const STUDIO_ZONE = [
+  ...['BEGIN:VTIMEZONE', 'TZID:Studio', 'BEGIN:STANDARD', 'DTSTART:19700101T000000'],
+  ...['TZOFFSETFROM:+0530', 'TZOFFSETTO:+0530', 'END:STANDARD', 'END:VTIMEZONE', ''],
+].join('\r\n');
+
+const berlin = (time: string) => `;TZID=Europe/Berlin:${time.replace('Z', '')}`;
+
+const INBOX: Letter[] = [
+  letter('REQUEST', [
+    event(0, { UID: 'series', DTSTART: berlin(june(3)), RRULE: 'FREQ=DAILY;COUNT=6', EXDATE: berlin(june(4)) }),
+    event(0, { UID: 'series', SEQUENCE: 1, 'RECURRENCE-ID': berlin(june(5)), DTSTART: berlin(june(5, 14)) }),
+  ]),
+  request(1, {
+    UID: 'series',
+    SEQUENCE: 1,
+    'RECURRENCE-ID': `;RANGE=THISANDFUTURE${berlin(june(7))}`,
+    DTSTART: berlin(june(7, 11)),
+  }),
+  cancellation(2, { UID: 'series', SEQUENCE: 1, 'RECURRENCE-ID': berlin(june(6)), DTSTART: berlin(june(6)) }),
+  letter('REQUEST', [
+    STUDIO_ZONE,
+    event(0, { UID: 'zoned', SUMMARY: 'Café 会議', DTSTART: ';TZID=Studio:20300610T150000' }),
+  ]),
+  request(0, { UID: 'endless', DTSTART: ';VALUE=DATE:20300611', DURATION: 'P1D', RRULE: 'FREQ=YEARLY' }),
+  letter('REQUEST', event(0, { UID: 'task', DUE: june(12), PRIORITY: 1 }, 'VTODO')),
+  cancellation(5, { UID: 'overtaken', SEQUENCE: 1 }),
+  cancellation(5, { UID: 'zoned', SEQUENCE: 1 }, STRANGER),
+  { ...request(), ics: 'BEGIN:VCALENDAR\r\nMETHOD:REQUEST\r\nBEGIN:VEVENT\r\nUID:cut-off\r\n' },
+];
+
+const mailOf = ({ ics, from }: Letter) => mail(ics, from);
+
+async function actAsOrganizer(room: Account): Promise<void> {
+  const meeting = { uid: 'ours', summary: 'Planning', start: juneIso(17), duration: '1h', to: [ADA, BOB] };
+  await room.invite({ ...meeting, idempotencyKey: 'first' });
+  const letters = [
+    reply(ADA, 'TENTATIVE', 2000, { UID: 'ours', DTSTART: june(17) }),
+    fromGuest('COUNTER', ADA, 'TENTATIVE', 2001, { UID: 'ours', DTSTART: june(18) }),
+  ];
+  await room.ingest(letters.map((one) => ({ name: 'answer.eml', content: mailOf(one) })));
+}
+
+it('writes the store of this version to test/fixtures', async () => {
+  const { config, smtp, vdir, deliver } = await fixtureSetting();
+  const agent = await openAgent(config, { now: () => NOW });
+  const room = agent.account();
+
+  smtp.refuse[BOB] = '550 5.1.1 no such user';
+  deliver(INBOX.map(mailOf));
+  const own = event(0, { UID: 'own', DTSTART: june(20), ORGANIZER: null, ATTENDEE: null });
+  writeFileSync(join(vdir, 'own.ics'), calendar(null, own));
+  await room.sync();
+  await room.respond('series', 'accept');
+  await room.respond('series', 'decline', { instance: juneIso(3, 7), comment: 'Cleaning' });
+  await room.propose('zoned', { start: juneIso(10, 12), duration: '1h' });
+  await actAsOrganizer(room);
+  await room.sync();
+  const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+  await createFeed(scope, '', { kind: 'freebusy', label: 'Door sign' });
+  smtp.refuseData = '451 4.3.0 try again later';
+  await room.respond('task', 'in-process', { percent: 40 });
+  expect((await room.status()).outbox).toMatchObject({ queued: 1, failed: 1 });
+  await agent.close();
+
+  const { version, sql } = dump(config.store);
+  const heading = `-- Written by rsvpd ${MANIFEST.version} with \`npm run fixture\`. Once released, it is never written again.\n`;
+  writeFileSync(
+    new URL(`../../test/fixtures/store-${version}.sql`, import.meta.url),
+    heading + withVdirMoved(sql, vdir, VDIR_IN_DUMP),
+  );
+});
