@@ -39,12 +39,19 @@ export function takingTurns(): (request: FastifyRequest, reply: FastifyReply) =>
   const waiting: (() => void)[] = [];
   let free = LARGE_AT_ONCE;
   const pass = (): void => (waiting.shift() ?? (() => void free++))();
-  return async ({ headers }, { raw }) => {
+  return async ({ headers, socket }, { raw }) => {
     const isLarge = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > MB;
     if (!isLarge) return;
     if (free > 0) free--;
     else await new Promise<void>((resolve) => waiting.push(resolve));
-    if (raw.destroyed) pass();
-    else raw.once('close', pass);
+    if (socket.destroyed) return pass();
+    // A pipelined response never hears that its connection is gone.
+    const finish = (): void => {
+      raw.off('close', finish);
+      socket.off('close', finish);
+      pass();
+    };
+    raw.on('close', finish);
+    socket.on('close', finish);
   };
 }

@@ -128,7 +128,9 @@ export const AccountStatus: z.ZodType<Agent.AccountStatus> = named(
   z.object({
     address: z.string(),
     mailbox: z.object({ lastReadAt: time.nullable(), error: text }).nullable(),
-    calendars: z.array(z.object({ name: z.string(), lastSyncedAt: time.nullable(), error: text, unreadable: z.int(), refused: z.int() })),
+    calendars: z.array(
+      z.object({ name: z.string(), lastSyncedAt: time.nullable(), error: text, unreadable: z.int(), refused: z.int() }),
+    ),
     paused: text.describe('Why sending is paused, if it is'),
     outbox: z.object({ queued: z.int(), failed: z.int(), oldestQueuedAt: time.nullable() }),
     outcomes,

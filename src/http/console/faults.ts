@@ -24,8 +24,10 @@ export function inputAtFault(problem: Problem, act: string | undefined): string 
   return fieldOf(problem, act)?.[0];
 }
 
-export function explained(problem: Problem, act: string | undefined): string {
+/** In the form's words, and without the UID that begins a refusal. */
+export function explained(problem: Problem, { act, uid }: Readonly<Record<string, string>>): string {
   const { field, detail } = problem;
   const label = fieldOf(problem, act)?.[1];
-  return label && detail.startsWith(`${field}:`) ? `${label}${detail.slice(detail.indexOf(':'))}` : detail;
+  if (label && detail.startsWith(`${field}:`)) return `${label}${detail.slice(detail.indexOf(':'))}`;
+  return uid && detail.startsWith(`${uid}: `) ? detail.slice(uid.length + 2) : detail;
 }

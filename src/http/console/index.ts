@@ -84,7 +84,7 @@ function serveErrors(app: FastifyInstance, agent: Agent, frame: Frame): void {
     return frame.bare(request, reply, 'error', { problem });
   });
   app.setNotFoundHandler(() => {
-    throw new HttpError(404, 'there is nothing at this address for this method');
+    throw new HttpError(404, 'there is nothing at this address');
   });
 }
 

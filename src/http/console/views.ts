@@ -42,7 +42,7 @@ const FILTERS: Readonly<Record<string, (value: never, globals: Required<Globals>
   title: ({ summary }: Pick<Item, 'summary'>) => summary?.trim() || '(no title)',
   word: wordFor,
   state: stateOf,
-  explained: (problem: Problem, { form }) => explained(problem, form.act),
+  explained: (problem: Problem, { form }) => explained(problem, form),
   input_at_fault: (problem: Problem | undefined, { form }) => problem && inputAtFault(problem, form.act),
   entry_query: entryQuery,
   entry_url: (reference: Reference, { home }) => `${home}/entry?${entryQuery(reference)}`,

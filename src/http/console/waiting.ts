@@ -1,6 +1,6 @@
 import type { Item, Scope } from '../../agent/index.js';
-import { agendaPage } from '../../agent/web/index.js';
-import type { Times } from '../dates.js';
+import { agendaPage, DAY } from '../../agent/web/index.js';
+import { isDate, type Times } from '../dates.js';
 import { proposal, respond } from './acts.js';
 import { idIn } from './fields.js';
 import type { Screen } from './page.js';
@@ -44,6 +44,8 @@ export const waiting: Screen = {
 /** Other events at that time that we have not turned down. */
 async function clashes(scope: Scope, { start, end }: Times, uid: string): Promise<Item[]> {
   if (start === null || end === null || !/^\d{4}-/.test(end) || end <= start) return [];
+  // A series is listed with its first occurrence, which may be over.
+  if (Date.parse(end) + (isDate(end) ? DAY : 0) < scope.runtime.now()) return [];
   const { items } = await agendaPage(scope, { from: start, to: end, limit: 20 });
   const others = items.filter((item) => item.uid !== uid && !['DECLINED', 'DELEGATED'].includes(item.partstat ?? ''));
   return others.slice(0, MOST_CLASHES);

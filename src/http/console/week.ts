@@ -5,7 +5,8 @@ import { gridOf, type Grid } from './grid.js';
 import { given, type Screen } from './page.js';
 import { stateOf, type State } from './words.js';
 
-const MOST_SHOWN = 1000;
+/** By the day, so that one crowded day does not hide the rest of the week. */
+const MOST_SHOWN = 200;
 const WEEK = 7 * DAY;
 
 export const week: Screen = {
@@ -13,24 +14,35 @@ export const week: Screen = {
     const now = wallAt(scope.runtime.now(), timezone);
     const chosen = readDate(given(query, 'date') ?? isoDate(now));
     const monday = chosen - ((new Date(chosen).getUTCDay() + 6) % 7) * DAY;
-    const range = { from: isoDate(monday), to: isoDate(monday + WEEK) };
-    const { items, next } = await agendaPage(scope, { ...range, limit: MOST_SHOWN });
+    const { items, isCut } = await itemsOf(scope, monday);
     const variables = {
       ...drawingOf(scope, gridOf(items, monday, timezone), now),
       number: weekNumberOf(monday),
       date: isoDate(chosen),
       previous: isoDate(monday - WEEK),
-      next: range.to,
-      shown: next === null ? null : items.length,
+      next: isoDate(monday + WEEK),
+      cutAt: isCut ? MOST_SHOWN : null,
     };
     return { template: 'week', title: titleOf(monday), variables };
   },
 };
 
+async function itemsOf(scope: Scope, monday: number): Promise<{ items: Item[]; isCut: boolean }> {
+  const items = new Map<string, Item>();
+  let isCut = false;
+  for (let day = monday; day < monday + WEEK; day += DAY) {
+    const page = await agendaPage(scope, { from: isoDate(day), to: isoDate(day + DAY), limit: MOST_SHOWN });
+    for (const item of page.items) items.set(`${item.recurrenceId} ${item.uid}`, item);
+    isCut ||= page.next !== null;
+  }
+  return { items: [...items.values()], isCut };
+}
+
 function readDate(text: string): number {
   const parsed = parseTime(text, 'UTC');
   // The weeks at the ends of the first and last year reach beyond what a date can say.
-  if (parsed.error !== undefined || parsed.value.kind !== 'date' || /^(0000|9999)/.test(text)) throw invalid('date', 'write a date such as 2031-03-03');
+  if (parsed.error !== undefined || parsed.value.kind !== 'date' || /^(0000|9999)/.test(text))
+    throw invalid('date', 'write a date such as 2031-03-03');
   return parsed.value.wall;
 }
 
