@@ -57,7 +57,8 @@ export function createAccount(scope: Scope, delivery: () => Promise<Delivery>): 
       sending((await import('./receiving/ingest.js')).ingest(scope, sources, options)),
     sync: async () => {
       try {
-        return await (await import('./polling/index.js')).syncMailbox(scope);
+        const { syncMailbox } = await import('./polling/index.js');
+        return await (await import('./mirroring/index.js')).withCalendars(scope, () => syncMailbox(scope));
       } finally {
         warn(await (await delivery()).sendDue(address));
         await (await import('./maintenance/pruning.js')).pruneAccount(scope);
@@ -66,7 +67,9 @@ export function createAccount(scope: Scope, delivery: () => Promise<Delivery>): 
     rebuild: async () => {
       if (!(await tables.entries.isEmpty()))
         throw new RsvpdError('refused', `rebuild needs an empty store, and ${address} has entries in this one`);
-      return (await import('./polling/index.js')).syncMailbox(scope, { rebuild: true });
+      const result = await (await import('./polling/index.js')).syncMailbox(scope, { rebuild: true });
+      await (await import('./mirroring/index.js')).rejoinCalendars(scope);
+      return result;
     },
 
     agenda: async (range = {}) => agenda(scope, tables, windowOf(range)),
@@ -84,6 +87,7 @@ export function createAccount(scope: Scope, delivery: () => Promise<Delivery>): 
     status: async () => ({
       address,
       mailbox: await (await import('./polling/index.js')).mailboxStatus(scope),
+      calendars: await (await import('./mirroring/index.js')).calendarStatus(scope),
       ...(await (await import('./delivery/status.js')).deliveryStatus(scope)),
       outcomes: await tables.activity.counts(),
     }),
@@ -103,8 +107,8 @@ export function createAccount(scope: Scope, delivery: () => Promise<Delivery>): 
 
     log: async (page = {}) => (await tables.activity.list(await withFullUid(page))).map(toActivity),
     rawMessage: async (id) => (await import('./receiving/held.js')).rawMessage(scope, tables, id),
-    approve: async (id) => sending((await import('./receiving/held.js')).approve(scope, id)),
-    dismiss: async (id) => sending((await import('./receiving/held.js')).dismiss(scope, id)),
+    approve: async (id) => sending((await import('./receiving/held.js')).settleHeld(scope, id, true)),
+    dismiss: async (id) => sending((await import('./receiving/held.js')).settleHeld(scope, id, false)),
 
     outbox: async (page = {}) => (await tables.outbox.list(await withFullUid(page))).map(toOutboxItem),
     flush: async () => rows(await (await delivery()).flush(address)),

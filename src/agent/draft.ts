@@ -12,6 +12,7 @@ import type { EntryRecord, Tables } from '../store/index.js';
 import type { Interval } from '../time/index.js';
 import { eventsOf, webhookRows, type Notice } from './events.js';
 import { identityOf } from './identity.js';
+import { busyElsewhere } from './mirroring/busy-times.js';
 import type { Scope } from './runtime.js';
 import type { AgentEvent } from './types.js';
 
@@ -62,7 +63,8 @@ export class Draft {
   /** The entries around these times as of the last `save`, each as it stands now. */
   async around(times: readonly Interval[]): Promise<Entry[]> {
     const stored = await this.tables.entries.overlapping(times);
-    return stored.map((entry) => this.entry(entry.uid) ?? entry);
+    const elsewhere = await busyElsewhere(this.scope.account, this.tables, times);
+    return [...stored.map((entry) => this.entry(entry.uid) ?? entry), ...elsewhere];
   }
 
   /** Writes the changed entries, which brings the index on time up to date. */

@@ -5,6 +5,7 @@ import { Poller } from './cluster/index.js';
 import { createDelivery } from './delivery/index.js';
 import { messageOf } from './errors.js';
 import { keepPruning } from './maintenance/pruning.js';
+import { keepCalendarsInStep } from './mirroring/service.js';
 import type { Runtime } from './runtime.js';
 
 export type Role = 'poller' | 'sender';
@@ -33,12 +34,17 @@ export async function startServices(runtime: Runtime, role?: Role): Promise<Serv
   setMaxListeners(0, signal);
   const report = (error: unknown): void => log.error({}, messageOf(error));
   const delivery = createDelivery(runtime);
-  await delivery.queue();
+  const queue = await delivery.queue();
   // Whoever restarts or reloads may have put a password right.
   await store.backlog.liftPauses().catch(report);
 
   const poller = role === 'sender' ? null : new Poller(runtime, signal);
-  const running = [delivery.serve(signal, { send: role !== 'poller' }), keepPruning(runtime, signal), poller?.run()];
+  const running = [
+    delivery.serve(signal, { send: role !== 'poller' }),
+    keepPruning(runtime, signal),
+    keepCalendarsInStep(runtime, queue, signal, role !== 'poller'),
+    poller?.run(),
+  ];
   const stopped = Promise.all(running.map(async (part) => part?.catch(report)));
   return {
     async reconfigure(config) {

@@ -240,10 +240,21 @@ export interface Waiting {
   readonly held: readonly Activity[];
 }
 
+export interface CalendarStatus {
+  /** Its setting: `caldav`, `vdir` or `busyCalendars[0]`. */
+  readonly name: string;
+  readonly lastSyncedAt: string | null;
+  readonly error: string | null;
+  /** How many resources cannot be read, and how many changes the calendar refuses. The log says why. */
+  readonly unreadable: number;
+  readonly refused: number;
+}
+
 export interface AccountStatus {
   readonly address: string;
   /** Null for an account without a mailbox. */
   readonly mailbox: { readonly lastReadAt: string | null; readonly error: string | null } | null;
+  readonly calendars: readonly CalendarStatus[];
   /** Why sending is paused, if it is. */
   readonly paused: string | null;
   readonly outbox: { readonly queued: number; readonly failed: number; readonly oldestQueuedAt: string | null };

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createTurns, type Tables } from '../../store/index.js';
 import { SECOND } from '../../time/index.js';
 import { messageOf, RsvpdError } from '../errors.js';
+import { readCalendars } from '../mirroring/index.js';
 import { watchMailbox } from '../polling/index.js';
 import { repeat } from '../repeat.js';
 import type { Runtime } from '../runtime.js';
@@ -21,9 +22,10 @@ export class Poller {
     private readonly runtime: Runtime,
     private readonly signal: AbortSignal,
   ) {
-    this.watches = new Duties(runtime, 'Watching', (scope, stop) =>
-      watchMailbox(scope, stop, { guard: (tables) => this.checkLease(tables, scope.account.address) }),
-    );
+    this.watches = new Duties(runtime, 'Watching', async (scope, stop) => {
+      await readCalendars(scope, stop);
+      await watchMailbox(scope, stop, { guard: (tables) => this.checkLease(tables, scope.account.address) });
+    });
   }
 
   /** Watches its share of the mailboxes until the signal aborts, and then leaves them to the others at once. */

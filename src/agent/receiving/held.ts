@@ -2,6 +2,7 @@ import { writeCalendar } from '../../ical/index.js';
 import type { PendingActivityRow, Tables } from '../../store/index.js';
 import { commit, type Committed } from '../draft.js';
 import { RsvpdError } from '../errors.js';
+import type { Hold } from '../mirroring/removals.js';
 import type { Scope } from '../runtime.js';
 import type { Activity } from '../types.js';
 import { toActivity } from '../viewing/rows.js';
@@ -21,16 +22,23 @@ async function heldRow(tables: Tables, id: number): Promise<PendingActivityRow> 
   return row;
 }
 
+/** A held row is about a message, or about deletions in a calendar. */
+export async function settleHeld(scope: Scope, id: number, approved: boolean): Promise<Committed<Activity[]>> {
+  const pending = (await heldRow(scope.runtime.store.of(scope.account.address), id)).pending as Pending | Hold;
+  if ('calendar' in pending) return (await import('../mirroring/holds.js')).settleHold(scope, id, pending, approved);
+  return approved ? approve(scope, id) : dismiss(scope, id);
+}
+
 /** Applies a held message, and remembers its sender for that entry. */
-export function approve(scope: Scope, id: number): Promise<Committed<Activity[]>> {
+function approve(scope: Scope, id: number): Promise<Committed<Activity[]>> {
   return commit(scope, async (draft) => {
     const line = { ...(await heldRow(draft.tables, id)) };
     const { message } = line.pending as Pending;
     const ledger = new Ledger(draft.tables);
     await draft.load([message.uid]);
     const { outcome, reason, retry, stirred } = judge(draft, message, { approved: true });
-    ledger.amend(line, { outcome, reason, pending: retry && outcome !== 'applied' ? line.pending : null });
-    if (stirred) ledger.stir(message.uid, line);
+    ledger.amend(line, { outcome, reason, pending: retry ? line.pending : null });
+    if (stirred) ledger.stir(message.uid, line, stirred);
     await judgeAgain(draft, ledger, [message.uid]);
     await answerStirred(draft, ledger);
     await ledger.write();
@@ -38,7 +46,7 @@ export function approve(scope: Scope, id: number): Promise<Committed<Activity[]>
   });
 }
 
-export function dismiss(scope: Scope, id: number): Promise<Committed<Activity[]>> {
+function dismiss(scope: Scope, id: number): Promise<Committed<Activity[]>> {
   return commit(scope, async ({ tables }) => {
     const row = await heldRow(tables, id);
     const settled = { outcome: 'ignored', reason: `dismissed by the owner; ${row.reason}` } as const;

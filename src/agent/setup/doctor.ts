@@ -3,11 +3,12 @@ import type { AccountConfig, Config } from '../../config/index.js';
 import { isPostgresUrl, openStore, type Store } from '../../store/index.js';
 import { messageOf, RsvpdError } from '../errors.js';
 import type { Log, Runtime, Scope } from '../runtime.js';
+import { checkCalendars } from './calendar-checks.js';
 import { failed, ok, type Checked, type Finding, type Verdict } from './finding.js';
 import { checkImap, checkSmtp } from './mail-checks.js';
 import { checkQueue } from './queue-check.js';
 
-const ACCOUNT_CHECKS: readonly ((scope: Scope) => Promise<Checked[]>)[] = [checkImap, checkSmtp];
+const ACCOUNT_CHECKS: readonly ((scope: Scope) => Promise<Checked[]>)[] = [checkImap, checkSmtp, checkCalendars];
 const ACCOUNTS_AT_ONCE = 8;
 
 /** Tries every connection of all accounts, or of one, and sends nothing. It goes on where the store cannot be opened. */

@@ -5,6 +5,7 @@ import type { Tables } from '../../store/index.js';
 import { DAY, toInstant, type Interval } from '../../time/index.js';
 import { identityOf } from '../identity.js';
 import { readTime } from '../input.js';
+import { busyElsewhere } from '../mirroring/busy-times.js';
 import type { Scope } from '../runtime.js';
 import type { ExportInput, Item, Waiting } from '../types.js';
 import { agendaOf } from './agenda.js';
@@ -22,20 +23,25 @@ export async function agenda({ account }: Scope, tables: Tables, window: Interva
 }
 
 export async function busyTimes({ account }: Scope, tables: Tables, window: Interval): Promise<Interval[]> {
-  return busyPeriods(await tables.entries.overlapping([window]), window, identityOf(account));
+  const entries = [
+    ...(await tables.entries.overlapping([window])),
+    ...(await busyElsewhere(account, tables, [window])),
+  ];
+  return busyPeriods(entries, window, identityOf(account));
 }
 
 export async function exportCalendar({ runtime, account }: Scope, tables: Tables, input: ExportInput): Promise<string> {
   const local = account.timezone;
   const until =
     input.to === undefined ? runtime.now() + BASIC_REACH : toInstant(readTime('to', input.to, local), local);
-  const items: CalendarItem[] = [];
+  const exported: CalendarItem[][] = [];
   for await (const entry of tables.entries.all()) {
     const view = viewOf(entry, identityOf(account));
     // A free/busy request is a question, and no part of the calendar.
     if (entry.kind !== 'VFREEBUSY' || leadOf(view)?.layer.version.method === 'PUBLISH')
-      items.push(...exportedItems(view));
+      exported.push(exportedItems(view));
   }
+  const items = exported.flat();
   if (input.profile !== 'basic') return writeCalendar({ method: null, items, local });
   return writeCalendar({
     method: null,

@@ -1,15 +1,19 @@
-import type { AccountStatus } from '../../agent/index.js';
+import type { AccountStatus, CalendarStatus } from '../../agent/index.js';
 import { type Line, toned } from '../layout.js';
 import { tally } from './activity.js';
 import { stampOf } from './times.js';
 import { labelled } from './words.js';
 
-export function statusLines({ address, mailbox, paused, outbox, outcomes }: AccountStatus, zone: string): Line[] {
+export function statusLines(
+  { address, mailbox, calendars, paused, outbox, outcomes }: AccountStatus,
+  zone: string,
+): Line[] {
   const lastRead = mailbox?.lastReadAt ? `last read ${stampOf(mailbox.lastReadAt, zone)}` : 'never read';
   const oldest = outbox.oldestQueuedAt === null ? '' : ` (the oldest since ${stampOf(outbox.oldestQueuedAt, zone)})`;
   return [
     toned('bold', address),
     ...labelled('Mailbox', mailbox ? lastRead : 'none', mailbox?.error ? toned('red', mailbox.error) : null),
+    ...calendars.flatMap((calendar) => calendarLines(calendar, zone)),
     ...labelled('Messages', tally(outcomes) || 'none yet'),
     ...labelled(
       'Outbox',
@@ -17,4 +21,11 @@ export function statusLines({ address, mailbox, paused, outbox, outcomes }: Acco
       paused === null ? null : toned('red', `paused: ${paused}`),
     ),
   ];
+}
+
+function calendarLines({ name, lastSyncedAt, error, unreadable, refused }: CalendarStatus, zone: string): Line[] {
+  const lastSync = lastSyncedAt ? `last synced ${stampOf(lastSyncedAt, zone)}` : 'never synced';
+  const faults = unreadable + refused > 0 ? `${unreadable} unreadable, ${refused} refused: see \`rsvpd log\`` : null;
+  const trouble = error ?? faults;
+  return labelled('Calendar', `${name}, ${lastSync}`, trouble === null ? null : toned('red', trouble));
 }
