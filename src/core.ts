@@ -57,6 +57,9 @@ export function organize(entry: Entry | null, calendar: string | Uint8Array, act
   if (!message || another || errors.length > 0) {
     return { refusal: 'bad-input', reason: errors[0] ?? 'the calendar must hold exactly one UID' };
   }
+  if (entry && entry.uid !== message.uid) {
+    return { refusal: 'bad-input', reason: `the calendar holds ${message.uid}, and the entry is ${entry.uid}` };
+  }
   return written(itip.organize(entry, { items: message.items }, actor), actor);
 }
 

@@ -1,6 +1,6 @@
 import type { Kind } from '../ical/index.js';
 import { toInstant, UTC } from '../time/index.js';
-import type { Entry, GuestRecord, Target } from './types.js';
+import type { Entry, Target } from './types.js';
 
 export const SERIES = 'series';
 
@@ -39,15 +39,4 @@ export function targetName({ recurrenceId, range }: Target): string {
 
 export function targetOf({ recurrenceId, range }: Target): Target {
   return { recurrenceId, range: recurrenceId && range };
-}
-
-export function findRecord<Kept extends GuestRecord>(records: readonly Kept[], like: GuestRecord): Kept | undefined {
-  const name = targetName(like);
-  return records.find((record) => record.guest === like.guest && targetName(record) === name);
-}
-
-/** Replaces that guest's record for that target. */
-export function putRecord<Kept extends GuestRecord>(records: readonly Kept[], record: Kept): readonly Kept[] {
-  const known = findRecord(records, record);
-  return known ? records.with(records.indexOf(known), record) : [...records, record];
 }

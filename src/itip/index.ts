@@ -2,17 +2,11 @@ export { cancel, edit, editFollowing, type Edit } from './acts/edit.js';
 export { addOccurrence, answerRefreshes, organize } from './acts/organize.js';
 export { numberProperty } from './acts/outgoing.js';
 export { settleProposal, type Ruling } from './acts/proposals.js';
-export { askForRefresh, counter, propose, type Aside } from './acts/propose.js';
-export {
-  delegate,
-  giveAnswers,
-  respond,
-  tellBusyTimes,
-  type Partstat,
-  type Response,
-  type Verdict,
-} from './acts/respond.js';
+export { askForRefresh, counter, propose } from './acts/propose.js';
+export { giveAnswers, tellBusyTimes, type Partstat, type Verdict } from './acts/reply.js';
+export { delegate, respond, type Response } from './acts/respond.js';
 export type { Revision } from './acts/revise.js';
+export type { Aside } from './acts/subject.js';
 export { isUs, isWithin, organizerOf } from './addresses.js';
 export { emptyEntry, isKnown } from './entry.js';
 export { describeProblem, messagesOf, namedOrganizer, type Extracted } from './message.js';
@@ -23,13 +17,15 @@ export type { Decision, MessageRefusal, Outcome, Refused } from './refusals.js';
 export { withVersions } from './slot.js';
 export type * from './types.js';
 export { unwrapUid } from './uid.js';
-export { keyOfRecord, openProposals, ownAnswerFor, tookFirstOnly } from './view/answers.js';
-export { basisOf, returnedKeys } from './view/basis.js';
+export { openProposals, ownAnswerFor } from './view/answers.js';
+export { asksAnew, basisOf, returnedKeys } from './view/basis.js';
 export { guestsOf, ownAttendee, ownPartstat, type Guest } from './view/guests.js';
 export { viewOf } from './view/layout.js';
 export {
+  byStart,
   extentOfView,
   findTarget,
+  isInstance,
   isSeries,
   leadOf,
   liveLayers,
@@ -38,5 +34,5 @@ export {
   occurrencesOfLayer,
   wholeOf,
 } from './view/occurrences.js';
-export { answeredApart, exportedItems, itemOf, snapshotOf } from './view/snapshot.js';
+export { answeredApart, apartKeys, exportedItems, itemOf, snapshotOf } from './view/snapshot.js';
 export type { Layer, Occurrence, View } from './view/types.js';

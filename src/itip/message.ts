@@ -10,10 +10,12 @@ import {
   type Participant,
   type Problem,
 } from '../ical/index.js';
+import { rangeExcess } from './limits.js';
 import { hashOf } from './rank.js';
 import { refused, type Decision } from './refusals.js';
 import type { Envelope, Message, Method } from './types.js';
 import { unwrapUid } from './uid.js';
+import { withNothingWithheld } from './withheld.js';
 
 /** RFC 5546 section 3. */
 const KINDS: Readonly<Record<Method, readonly Kind[]>> = {
@@ -48,7 +50,8 @@ export function messagesOf(calendar: Calendar, envelope: Envelope): Extracted[] 
   const method = calendar.method ?? 'PUBLISH';
   const groups = new Map<string | null, { items: [CalendarItem, ...CalendarItem[]]; problems: Problem[] }>();
   for (const read of calendar.items) {
-    const item = method === 'PUBLISH' ? withUid(read.item) : read.item;
+    const whole = envelope.origin === 'sent' ? withNothingWithheld(read.item) : read.item;
+    const item = method === 'PUBLISH' ? withUid(whole) : whole;
     const written = fieldsOf(item).uid;
     const uid = written ? unwrapUid(written) : null;
     const group = groups.get(uid);
@@ -80,6 +83,8 @@ function toMessage(
   if (draft.items.some((item) => fieldsOf(item).kind !== kind)) {
     return refused(null, 'malformed', 'components of different kinds share one UID');
   }
+  const excess = rangeExcess(draft);
+  if (excess) return refused(null, 'past-limit', excess);
   const describesEvent = ['PUBLISH', 'REQUEST', 'ADD'].includes(method) && !draft.partial;
   if (!describesEvent) return { ...draft, method, uid, kind };
   const [first, ...rest] = draft.items;

@@ -19,6 +19,7 @@ const OUTCOMES = {
   'not-ours': 'ignored',
   'for-other-guests': 'ignored',
   'other-kind': 'rejected',
+  'past-limit': 'rejected',
   malformed: 'rejected',
 } as const satisfies Record<string, Outcome>;
 

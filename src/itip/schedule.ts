@@ -1,20 +1,19 @@
 import { fieldsOf, type CalendarItem } from '../ical/index.js';
 import {
   DAY,
+  extentOf,
   firstSpan,
   occurrences,
   recurs,
   toInstant,
   type Instant,
-  type Interval,
+  type Rule,
   type Timing,
   type ZoneId,
 } from '../time/index.js';
 import type { Schedule } from './types.js';
 
-export const ALL_TIME: Interval = { start: -Infinity, end: Infinity };
-
-/** Two rules that agree on this many occurrences, or for this long, are taken to agree. */
+/** Two rules that agree on this many occurrences, or for this long, differ at most in their ends. */
 const COMPARED_OCCURRENCES = 5_000;
 const COMPARED_TIME = 100 * 365 * DAY;
 
@@ -52,7 +51,7 @@ function addsOccurrence(
   local: ZoneId,
   judgedApart: (start: Instant) => boolean,
 ): boolean {
-  if (onlyExcludesMore(before, after, local)) return false;
+  if (onlyTakesAway(before, after, local)) return false;
   const window = { start: -Infinity, end: toInstant(after.start, local) + COMPARED_TIME };
   const known = occurrences(before, window, local)[Symbol.iterator]();
   let old = known.next();
@@ -64,14 +63,27 @@ function addsOccurrence(
     }
     const existed = !old.done && old.value.start === span.start && old.value.end === span.end;
     if (!existed && !judgedApart(span.start)) return true;
-    if (++compared > COMPARED_OCCURRENCES && existed) return false;
+    if (++compared > COMPARED_OCCURRENCES && existed) break;
   }
-  return false;
+  const beyond = compared > COMPARED_OCCURRENCES || extentOf(after, local).end > window.end;
+  return beyond && extentOf(after, local).end > extentOf(before, local).end;
 }
 
-function onlyExcludesMore(before: Timing, after: Timing, local: ZoneId): boolean {
-  const withoutExclusions = (timing: Timing): string => JSON.stringify({ ...timing, exceptDates: undefined });
-  if (withoutExclusions(before) !== withoutExclusions(after)) return false;
+/** The usual edits, more EXDATEs and an earlier end, need no expansion. */
+function onlyTakesAway(before: Timing, after: Timing, local: ZoneId): boolean {
+  if (patternOf(before) !== patternOf(after)) return false;
+  const lastOf = (rule?: Rule): number => (rule?.until ? toInstant(rule.until, local) : Infinity);
+  const endsNoLater = (rule: Rule, old?: Rule): boolean =>
+    (rule.count ?? Infinity) <= (old?.count ?? Infinity) &&
+    (!old?.until || (rule.until?.kind === old.until.kind && lastOf(rule) <= lastOf(old)));
   const excluded = new Set(after.exceptDates?.map((time) => toInstant(time, local)));
-  return (before.exceptDates ?? []).every((time) => excluded.has(toInstant(time, local)));
+  return (
+    (after.rules ?? []).every((rule, index) => endsNoLater(rule, before.rules?.[index])) &&
+    (before.exceptDates ?? []).every((time) => excluded.has(toInstant(time, local)))
+  );
+}
+
+function patternOf(timing: Timing): string {
+  const rules = timing.rules?.map((rule) => ({ ...rule, count: undefined, until: undefined }));
+  return JSON.stringify({ ...timing, rules, exceptDates: undefined });
 }

@@ -13,17 +13,19 @@ export function contentOf({ version, patches = [] }: Slot): Version {
   return patches.reduce((base, patch) => ({ ...patch, item: applyPatch(base.item, patch.item) }), version);
 }
 
-/** Joins two slots of one target. Order and repetition make no difference, which all ordering rests on. */
-export function mergeSlots(a: Slot, b: Slot): Slot {
-  const preferred = Number(b.version.rank.cancel) - Number(a.version.rank.cancel) || byRank(a.version, b.version);
-  const version = preferred >= 0 ? a.version : b.version;
-  const patches = uniqueByRank([...(a.patches ?? []), ...(b.patches ?? [])]).filter((one) => byRank(one, version) > 0);
+/** Joins slots of one target. Order and repetition make no difference, which all ordering rests on. */
+export function mergeSlots(slots: readonly Slot[]): Slot {
+  const version = slots
+    .map((slot) => slot.version)
+    .reduce((a, b) => ((Number(b.rank.cancel) - Number(a.rank.cancel) || byRank(a, b)) >= 0 ? a : b));
+  const patches = uniqueByRank(slots.flatMap((slot) => slot.patches ?? [])).filter((one) => byRank(one, version) > 0);
   // What a partial version means depends on all below it, so its trace is made anew.
-  const patched = patches.map((patch, index) => ({
-    rank: patch.rank,
-    schedule: scheduleOf(contentOf({ history: [], version, patches: patches.slice(0, index + 1) }).item),
-  }));
-  const history = uniqueByRank([...patched, ...a.history, ...b.history]);
+  let { item } = version;
+  const patched = patches.map((patch) => {
+    item = applyPatch(item, patch.item);
+    return { rank: patch.rank, schedule: scheduleOf(item) };
+  });
+  const history = uniqueByRank(patched.concat(slots.flatMap((slot) => slot.history)));
   return patches.length > 0 ? { history, version, patches } : { history, version };
 }
 
@@ -37,7 +39,7 @@ export function withVersions(entry: Entry, versions: readonly Version[], partial
     if (known?.history.some((trace) => byRank(trace, version) === 0)) continue;
     const history = [{ rank: version.rank, schedule: scheduleOf(version.item, version.rank.cancel) }];
     const added = known && partial ? { history, version: known.version, patches: [version] } : { history, version };
-    slots[name] = known ? mergeSlots(known, added) : added;
+    slots[name] = known ? mergeSlots([known, added]) : added;
     changed = true;
   }
   return changed ? { ...entry, slots } : entry;

@@ -97,7 +97,7 @@ export interface Answer extends GuestRecord {
   /** Where mail for this guest goes. */
   readonly mailbox: string | null;
   readonly partstat: string;
-  /** For an answer that rsvpd gave: the ticket of the version that it was given to. */
+  /** For an answer that rsvpd gave, the ticket of the version that it was given to. */
   readonly givenTo?: string;
   /** The start that the REPLY named. */
   readonly start?: Time;
@@ -142,7 +142,7 @@ export interface Entry {
   /** A guest's proposals for a target are settled up to the stamp of this rank. */
   readonly settledProposals: readonly GuestRecord[];
   readonly refreshes: readonly Refresh[];
-  /** Guests whom a CANCEL in our Sent folder removed. */
+  /** Guests whom a CANCEL of ours removed. */
   readonly removals: readonly GuestRecord[];
   /** For what we publish: who gets it. */
   readonly audience: readonly string[] | null;

@@ -1,4 +1,5 @@
 import {
+  byStart,
   counter,
   giveAnswers,
   organizerOf,
@@ -13,13 +14,16 @@ import {
 } from '../itip/index.js';
 import { formatInstant, mergeIntervals, timeLike, type Interval } from '../time/index.js';
 import { bookingsIn, fullTimes } from './busy.js';
-import { checkBooking, CLASH, type Booking } from './checks.js';
+import { checkBooking, CLASH, forAll, type Booking } from './checks.js';
 import { nearestFreeSlot, searchWindow } from './free-slot.js';
 import { alsoAnswers, mayAnswer, occurrencesAtStake, unanswered } from './questions.js';
 import { ruleFor, type ChosenRule } from './rules.js';
 import type { Policy } from './types.js';
 
 const FIXED: Readonly<Record<string, Partstat>> = { accept: 'ACCEPTED', tentative: 'TENTATIVE', decline: 'DECLINED' };
+
+/** An invitation to more separate instances than this gets declines without proposals. */
+const MOST_COUNTERS = 50;
 
 /** An automatic answer that is due. Deciding it needs the other entries that overlap `times`. */
 export interface DueAnswer {
@@ -43,30 +47,36 @@ export function dueAnswer(entry: Entry, policy: Policy, actor: Actor): DueAnswer
   const questions = questionsOf(view, policy, actor);
   if (questions.length === 0) return null;
   const times = mergeIntervals(questions.flatMap((question) => timesOf(question, actor)));
-  const window = { start: times[0]?.start ?? 0, end: times.at(-1)?.end ?? 0 };
-  return {
-    times,
-    decide: (others) => {
-      const bookings = bookingsIn(
-        others.filter((other) => other.uid !== entry.uid),
-        window,
-        actor.self,
-      );
-      return answerAll(view, questions, bookings, actor);
-    },
+  const decide = (around: readonly Entry[]): Answered => {
+    const others = around.filter((other) => other.uid !== entry.uid);
+    return answerAll(view, questions, bookingsIn(others, times, actor.self), actor);
   };
+  return { times, decide };
 }
 
 function questionsOf(view: View, policy: Policy, { now }: Actor): Question[] {
   const questions: Question[] = [];
+  const broad: Occurrence[] = [];
   for (const subject of unanswered(view, now)) {
     const { origin, sender } = subject.layer.version;
     const rule = ruleFor(policy, origin === 'owner' ? (organizerOf(view.entry)?.address ?? null) : sender);
-    if (!rule || !mayAnswer(view, subject) || questions.some((one) => alsoAnswers(view, one.subject, subject)))
-      continue;
-    questions.push({ subject, rule, occurrences: rule.answer in FIXED ? [] : occurrencesAtStake(view, subject, now) });
+    if (!rule || !mayAnswer(view, subject) || broad.some((one) => alsoAnswers(view, one, subject))) continue;
+    if (subject.key === null || subject.range) broad.push(subject);
+    const occurrences = rule.answer in FIXED ? [] : occurrencesAtStake(view, subject, now);
+    questions.push({ subject, overrides: [], rule, occurrences });
   }
-  return questions;
+  return withSeriesJoined(questions);
+}
+
+/** A series that comes with moved instances is one booking: they count towards its conflicts, and fall with it. */
+function withSeriesJoined(questions: Question[]): Question[] {
+  const [series, ...rest] = questions;
+  if (series?.subject.key !== null || rest.length === 0) return questions;
+  const joins = ({ rule }: Question): boolean => rule.label === series.rule.label;
+  const joined = rest.filter(joins);
+  const occurrences = [series, ...joined].flatMap((one) => one.occurrences).sort(byStart);
+  const overrides = joined.map((one) => one.subject);
+  return [{ ...series, overrides, occurrences }, ...rest.filter((one) => !joins(one))];
 }
 
 function timesOf(question: Question, { now }: Actor): Interval[] {
@@ -81,14 +91,15 @@ function movableOccurrence({ rule, subject, occurrences }: Question): Occurrence
 }
 
 function answerAll(view: View, questions: readonly Question[], bookings: readonly Interval[], actor: Actor): Answered {
+  const fullByCapacity = new Map<number, Interval[]>();
   const rulings = questions.map((question) => {
-    const { rule, subject } = question;
+    const { rule } = question;
     const fixed = FIXED[rule.answer];
-    const full = fixed ? [] : fullTimes(bookings, rule.capacity);
-    const verdicts: [Verdict, ...Verdict[]] = fixed
-      ? [{ subject, partstat: fixed }]
-      : checkBooking(view, question, rule, full, actor);
-    const span = verdicts[0].comment === CLASH ? movableOccurrence(question)?.span : null;
+    const full = fullByCapacity.get(rule.capacity) ?? fullTimes(bookings, rule.capacity);
+    fullByCapacity.set(rule.capacity, full);
+    const verdicts = fixed ? forAll(question, { partstat: fixed }) : checkBooking(view, question, rule, full, actor);
+    const span =
+      verdicts[0].comment === CLASH && questions.length <= MOST_COUNTERS ? movableOccurrence(question)?.span : null;
     return { question, verdicts, slot: span ? nearestFreeSlot(span, full, rule, view.self.zone, actor.now) : null };
   });
   let done = giveAnswers(
@@ -114,9 +125,10 @@ function withCounter(done: Done, subject: Occurrence, slot: Interval, { self, no
 
 function noteOf(
   rule: ChosenRule,
-  [verdict, ...exceptions]: readonly [Verdict, ...Verdict[]],
+  [verdict, ...others]: readonly [Verdict, ...Verdict[]],
   slot: Interval | null,
 ): string {
+  const exceptions = others.filter(({ partstat }) => partstat !== verdict.partstat);
   const less = exceptions.length > 0 ? `, less ${exceptions.length} occurrence${exceptions.length > 1 ? 's' : ''}` : '';
   const why = verdict.comment ? `: ${verdict.comment}` : '';
   const proposal = slot ? ` Proposed ${formatInstant(slot.start)}.` : '';

@@ -1,14 +1,20 @@
 import {
-  occurrencesOfLayer,
+  extentOfView,
+  isInstance,
   liveLayers,
+  occurrencesOfLayer,
   ownPartstat,
   viewOf,
+  wholeOf,
   type Entry,
   type Identity,
   type Occurrence,
   type View,
 } from '../itip/index.js';
 import { mergeIntervals, type Instant, type Interval } from '../time/index.js';
+
+/** Past this many occurrences of one entry, the rest of the time that was asked about counts as busy. */
+const MOST_EXPANDED = 200_000;
 
 export function takesTime(view: View, { layer, span }: Occurrence): boolean {
   return view.entry.kind === 'VEVENT' && !layer.fields.transparent && span !== null && span.end > span.start;
@@ -17,18 +23,36 @@ export function takesTime(view: View, { layer, span }: Occurrence): boolean {
 function isBusy(view: View, occurrence: Occurrence): boolean {
   if (!takesTime(view, occurrence)) return false;
   const partstat = ownPartstat(view, occurrence);
-  if (view.organizes || partstat === 'ACCEPTED' || partstat === 'TENTATIVE') return true;
+  if (view.organizes || isYes(partstat)) return true;
   return occurrence.layer.version.origin === 'owner' && partstat !== 'DECLINED' && partstat !== 'DELEGATED';
 }
 
-/** One interval for each booking that overlaps the window. */
-export function bookingsIn(entries: readonly Entry[], window: Interval, self: Identity): Interval[] {
+function isYes(partstat: string | null): boolean {
+  return partstat === 'ACCEPTED' || partstat === 'TENTATIVE';
+}
+
+/** The parts of bookings that lie within these times, which are in order and apart. */
+export function bookingsIn(entries: readonly Entry[], times: readonly Interval[], self: Identity): Interval[] {
+  return entries.flatMap((entry) => (entry.kind === 'VEVENT' ? bookingsOf(viewOf(entry, self), times) : []));
+}
+
+function bookingsOf(view: View, times: readonly Interval[]): Interval[] {
+  const agreed = view.organizes || view.entry.ownAnswers.some(({ partstat }) => isYes(partstat));
+  // What anyone may send and nobody has accepted is never expanded.
+  const layers = liveLayers(view).filter((layer) => agreed || layer.version.origin === 'owner');
+  const extent = layers.length > 0 ? extentOfView(view) : null;
   const bookings: Interval[] = [];
-  for (const entry of entries) {
-    const view = viewOf(entry, self);
-    for (const layer of liveLayers(view)) {
+  let expanded = 0;
+  for (const layer of layers) {
+    for (const window of within(times, isInstance(view, layer) ? wholeOf(view, layer).span : extent)) {
       for (const occurrence of occurrencesOfLayer(view, layer, window)) {
-        if (occurrence.span && isBusy(view, occurrence)) bookings.push(occurrence.span);
+        const start = Math.max(occurrence.span?.start ?? -Infinity, window.start);
+        if (++expanded > MOST_EXPANDED) {
+          bookings.push({ start, end: window.end });
+          break;
+        }
+        const end = Math.min(occurrence.span?.end ?? start, window.end);
+        if (isBusy(view, occurrence)) bookings.push({ start, end });
       }
     }
   }
@@ -37,11 +61,7 @@ export function bookingsIn(entries: readonly Entry[], window: Interval, self: Id
 
 /** Busy time within the window, merged, so that it says nothing about single bookings. */
 export function busyPeriods(entries: readonly Entry[], window: Interval, self: Identity): Interval[] {
-  const clip = ({ start, end }: Interval): Interval => ({
-    start: Math.max(start, window.start),
-    end: Math.min(end, window.end),
-  });
-  return mergeIntervals(bookingsIn(entries, window, self).map(clip));
+  return mergeIntervals(bookingsIn(entries, [window], self));
 }
 
 /** The times at which `capacity` bookings or more overlap, in order. */
@@ -62,11 +82,26 @@ export function fullTimes(bookings: readonly Interval[], capacity: number): Inte
 
 /** Whether the interval overlaps one of these, which are in order and apart. */
 export function touches(ordered: readonly Interval[], { start, end }: Interval): boolean {
+  return (ordered[firstWhere(ordered, (one) => one.end > start)]?.start ?? Infinity) < end;
+}
+
+function within(ordered: readonly Interval[], interval: Interval | null): Interval[] {
+  if (!interval) return [];
+  const first = firstWhere(ordered, (one) => one.end > interval.start);
+  return ordered.slice(
+    first,
+    firstWhere(ordered, (one) => one.start >= interval.end),
+  );
+}
+
+/** By bisection: once the test holds, it must hold for all that follow. */
+function firstWhere(ordered: readonly Interval[], holds: (interval: Interval) => boolean): number {
   let [low, high] = [0, ordered.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((ordered[middle]?.end ?? Infinity) <= start) low = middle + 1;
+    const interval = ordered[middle];
+    if (interval && !holds(interval)) low = middle + 1;
     else high = middle;
   }
-  return (ordered[low]?.start ?? Infinity) < end;
+  return low;
 }

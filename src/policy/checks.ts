@@ -10,33 +10,44 @@ export const CLASH = 'That time is already booked.';
 
 export interface Booking {
   readonly subject: Occurrence;
+  /** Ranges and instances that are asked for with the subject, and need answers of their own. */
+  readonly overrides: readonly Occurrence[];
   readonly occurrences: readonly Occurrence[];
 }
 
-/** `accept-if-free`: the answer to the subject, then those to the occurrences that it is accepted without. */
+/** The answer to the subject comes first. */
+type Verdicts = [Verdict, ...Verdict[]];
+
+export function forAll({ subject, overrides }: Booking, answer: Omit<Verdict, 'subject'>): Verdicts {
+  return [{ ...answer, subject }, ...overrides.map((one) => ({ ...answer, subject: one }))];
+}
+
+/** `accept-if-free`: the answers to the booking, then those to the occurrences that it is accepted without. */
 export function checkBooking(
   view: View,
-  { subject, occurrences }: Booking,
+  booking: Booking,
   checks: Checks,
   full: readonly Interval[],
   { now }: Actor,
-): [Verdict, ...Verdict[]] {
-  const decline = (about: Occurrence, comment: string): Verdict => ({ subject: about, partstat: 'DECLINED', comment });
+): Verdicts {
+  const { occurrences } = booking;
+  const decline = (comment: string): Verdicts => forAll(booking, { partstat: 'DECLINED', comment });
   if (checks.horizon !== null && (occurrences[0]?.span?.start ?? now) > now + checks.horizon) {
-    return [decline(subject, `Bookings are taken at most ${formatLength(checks.horizon)} ahead.`)];
+    return decline(`Bookings are taken at most ${formatLength(checks.horizon)} ahead.`);
   }
-  if (occurrences.length > MOST_CHECKED) return [decline(subject, 'The series has too many occurrences to book.')];
-  const failures = occurrences.flatMap((occurrence) => {
-    const objection = objectionTo(view, occurrence, checks, full);
-    return objection ? [decline(occurrence, objection)] : [];
+  if (occurrences.length > MOST_CHECKED) return decline('The series has too many occurrences to book.');
+  const failures = occurrences.flatMap((subject): Verdict[] => {
+    const comment = objectionTo(view, subject, checks, full);
+    return comment ? [{ subject, partstat: 'DECLINED', comment }] : [];
   });
   const [first] = failures;
-  if (!first || (failures.length <= checks.maxConflicts && failures.length < occurrences.length)) {
-    return [{ subject, partstat: 'ACCEPTED' }, ...failures];
+  if (first && (failures.length > checks.maxConflicts || failures.length === occurrences.length)) {
+    const share = `${failures.length} of ${occurrences.length} occurrences cannot be booked. `;
+    return decline(`${occurrences.length > 1 ? share : ''}${first.comment}`);
   }
-  const share =
-    occurrences.length > 1 ? `${failures.length} of ${occurrences.length} occurrences cannot be booked. ` : '';
-  return [decline(subject, `${share}${first.comment}`)];
+  const failed = new Set(failures.map(({ subject }) => subject.key));
+  const overrides = booking.overrides.filter(({ key, range }) => range !== null || !failed.has(key));
+  return [...forAll({ ...booking, overrides }, { partstat: 'ACCEPTED' }), ...failures];
 }
 
 function objectionTo(view: View, occurrence: Occurrence, checks: Checks, full: readonly Interval[]): string | null {

@@ -1,5 +1,6 @@
 import {
   basisOf,
+  byStart,
   liveLayers,
   occurrenceOf,
   occurrencesOfLayer,
@@ -36,12 +37,9 @@ export function mayAnswer(view: View, subject: Occurrence): boolean {
   return !subject.layer.version.backlog && ownAttendee(view, subject) !== null;
 }
 
-/** Whether an answer to `subject` is also one to `other`. */
+/** Whether an answer to `subject`, a series or a range, is also one to `other`. */
 export function alsoAnswers(view: View, subject: Occurrence, other: Occurrence): boolean {
-  return (
-    (subject.key === null || subject.range !== null) &&
-    basisOf(view, other).tickets.includes(basisOf(view, subject).ticket)
-  );
+  return basisOf(view, other).tickets.includes(basisOf(view, subject).ticket);
 }
 
 /** The coming occurrences that an answer would book: all, or two years of an endless series. One too many if cut short. */
@@ -56,7 +54,7 @@ export function occurrencesAtStake(view: View, subject: Occurrence, now: Instant
   })) {
     if (found.push(occurrence) > MOST_CHECKED) break;
   }
-  return found.sort((a, b) => (a.span?.start ?? 0) - (b.span?.start ?? 0));
+  return found.sort(byStart);
 }
 
 function* coveredBy(view: View, subject: Occurrence, window: Interval): Generator<Occurrence, void> {

@@ -15,7 +15,7 @@ import {
   STRANGER,
   type Letter,
 } from '../support/calendar.js';
-import { organizerLetter } from '../support/arbitraries.js';
+import { organizerLetter, seeded } from '../support/arbitraries.js';
 import { Desk } from '../support/desk.js';
 
 interface Delivery {
@@ -69,7 +69,7 @@ describe('any order and repetition of the same messages gives the same calendar'
         twoOrders(deliveries),
         ([first, second]) => void expect(calendarAfter(second)).toEqual(calendarAfter(first)),
       ),
-      { seed: 5546, numRuns: 1500 },
+      seeded(5546, 1500),
     );
   });
 
@@ -79,7 +79,7 @@ describe('any order and repetition of the same messages gives the same calendar'
       fc.property(twoOrders(fc.oneof(delivered(ours, 'sent'), delivered(guestLetter))), ([first, second]) => {
         expect(calendarAfter(second)).toEqual(calendarAfter(first));
       }),
-      { seed: 6047, numRuns: 1500 },
+      seeded(6047, 1500),
     );
   });
 });

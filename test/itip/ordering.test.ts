@@ -194,11 +194,11 @@ describe('our own answer', () => {
     expect(desk.partstats()).toEqual(['NEEDS-ACTION']);
   });
 
-  it('is replaced for every instance by an answer to the series', () => {
+  it('to the series covers every instance but those that we answered otherwise', () => {
     const desk = new Desk();
     desk.receive(request(0, WEEKLY), request(1, moved(10, 11)));
     desk.respond('DECLINED', juneIso(17));
     expect(desk.respond('TENTATIVE')).toHaveLength(1);
-    expect(new Set(desk.partstats())).toEqual(new Set(['TENTATIVE']));
+    expect(desk.partstats()).toEqual(['TENTATIVE', 'TENTATIVE', 'DECLINED', 'TENTATIVE']);
   });
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ADA, attendee, BOB, june, reply } from '../support/calendar.js';
+import { ADA, attendee, BOB, fromGuest, june, reply, ROOM } from '../support/calendar.js';
 import { Desk } from '../support/desk.js';
 
 const WEEKLY = { RRULE: 'FREQ=WEEKLY;COUNT=4' };
@@ -86,4 +86,23 @@ describe("guests' answers", () => {
       'the series has no occurrence at 2030-06-05T09:00:00Z',
     );
   });
+});
+
+describe('a guest who was removed and is invited again', () => {
+  it('has not answered, whenever the old answer arrives', () => {
+    const desk = new Desk();
+    [{}, { ATTENDEE: attendee(ADA) }, {}].forEach((one) => desk.organize(one));
+    desk.receive(reply(BOB, 'ACCEPTED', 1));
+    expect(answersOf(desk, BOB)).toBe('N');
+    desk.receive(reply(BOB, 'DECLINED', 2, { SEQUENCE: 1 }));
+    expect(answersOf(desk, BOB)).toBe('D');
+  });
+});
+
+it('takes no REPLY or REFRESH in our own name, though we are listed', () => {
+  const desk = new Desk();
+  desk.organize({ ATTENDEE: [attendee(ROOM, 'ACCEPTED'), attendee(ADA)] });
+  const both = { ATTENDEE: [attendee(ROOM, 'DECLINED'), attendee(ADA)] };
+  const outcomes = desk.receive(reply(ROOM, 'DECLINED', 1, both), fromGuest('REFRESH', ROOM, 'NEEDS-ACTION', 2));
+  expect([outcomes, answersOf(desk, ROOM)]).toEqual([['ignored', 'ignored'], 'A']);
 });

@@ -173,3 +173,31 @@ describe('accept-if-free', () => {
     expect(book(june(3), { RRULE: 'FREQ=WEEKLY;COUNT=2' })).toBe('D');
   });
 });
+
+describe('a series that comes with a moved instance', () => {
+  const invitation = letter('REQUEST', [
+    event(0, { RRULE: 'FREQ=WEEKLY;COUNT=3' }),
+    event(0, { SEQUENCE: 1, 'RECURRENCE-ID': june(10), DTSTART: june(11) }),
+  ]);
+
+  it.each([
+    ['the place that the instance left', june(10), 0, 'AAA'],
+    ['the instance', june(11), 0, 'DDD'],
+    ['the instance, with one conflict allowed', june(11), 1, 'ADA'],
+    ['another occurrence', june(17), 0, 'DDD'],
+  ])('is one booking, against a clash with %s', (_, taken, maxConflicts, wanted) => {
+    const { desk, book } = room({ maxConflicts });
+    book(taken);
+    desk.receive(invitation);
+    const ours = desk.agenda().filter(({ uid }) => !uid.startsWith('booking'));
+    expect(ours.map(({ partstat }) => partstat?.[0]).join('')).toBe(wanted);
+  });
+});
+
+it('checks a long series again when it is made longer still', () => {
+  const { desk } = room();
+  desk.receive(request(0, { RRULE: 'FREQ=DAILY;COUNT=6000' }), request(1, { RRULE: 'FREQ=DAILY;COUNT=5900' }));
+  expect(desk.sent).toHaveLength(1);
+  desk.receive(request(2, { RRULE: 'FREQ=DAILY;COUNT=7000' }));
+  expect(desk.sent).toHaveLength(2);
+});

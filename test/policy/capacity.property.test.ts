@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { bookingsIn } from '../../src/policy/busy.js';
-import { organizerLetter } from '../support/arbitraries.js';
+import { organizerLetter, seeded } from '../support/arbitraries.js';
 import { EPOCH } from '../support/calendar.js';
 import { Desk, policyOf, YEAR } from '../support/desk.js';
 
@@ -19,7 +19,7 @@ it('never holds more accepted bookings at one moment than its capacity, whatever
       desk.policy = policyOf({ answer: 'accept-if-free', capacity, maxConflicts });
       for (const [index, letter] of all.entries()) {
         desk.decide(letter, { date: EPOCH + index });
-        const booked = [...desk.entries.values()].map((entry) => bookingsIn([entry], YEAR, desk.self));
+        const booked = [...desk.entries.values()].map((entry) => bookingsIn([entry], [YEAR], desk.self));
         const holders = (at: number) =>
           booked.filter((spans) => spans.some(({ start, end }) => start <= at && at < end)).length;
         const most = Math.max(0, ...booked.flat().map(({ start }) => holders(start)));
@@ -28,7 +28,7 @@ it('never holds more accepted bookings at one moment than its capacity, whatever
         if (most === capacity) fullHouses++;
       }
     }),
-    { seed: 5545, numRuns: 1000 },
+    seeded(5545, 1000),
   );
   expect(fullHouses).toBeGreaterThan(100);
 });

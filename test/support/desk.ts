@@ -41,6 +41,7 @@ export class Desk {
   readonly notes: string[] = [];
   readonly self: Identity;
   policy = policyOf({});
+  now = NOW;
   private waiting: core.Message[] = [];
 
   constructor(identity: Partial<Identity> = {}) {
@@ -48,7 +49,7 @@ export class Desk {
   }
 
   get actor() {
-    return { self: this.self, now: NOW };
+    return { self: this.self, now: this.now };
   }
 
   entry(uid = UID): Entry {
@@ -57,19 +58,24 @@ export class Desk {
     return entry;
   }
 
-  decide(
-    { ics, from }: Letter,
-    { approved = false, ...envelope }: Partial<Envelope> & { approved?: boolean } = {},
-  ): core.Decision {
+  read({ ics, from }: Letter, envelope: Partial<Envelope> = {}): core.Message {
     const { messages, errors } = core.readMessages(ics, { origin: 'inbox', sender: from, date: EPOCH, ...envelope });
     if (messages.length !== 1) throw new Error(`not one message: ${errors}`);
-    const decision = this.judge(messages[0], approved);
+    return messages[0];
+  }
+
+  decide(
+    one: Letter,
+    { approved = false, ...envelope }: Partial<Envelope> & { approved?: boolean } = {},
+  ): core.Decision {
+    const message = this.read(one, envelope);
+    const decision = this.judge(message, approved);
     for (let count = -1; count !== this.waiting.length;) {
       const again = this.waiting.splice(0);
       count = again.length;
       again.forEach((message) => this.judge(message));
     }
-    const entry = this.entries.get(messages[0].uid);
+    const entry = this.entries.get(message.uid);
     const answered = entry && dueAnswer(entry, this.policy, this.actor)?.decide([...this.entries.values()]);
     if (answered) this.notes.push(answered.note);
     if (answered) this.take(answered);

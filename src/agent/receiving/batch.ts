@@ -6,12 +6,12 @@ import { writtenItem } from '../viewing/item.js';
 import type { Arrival, IncomingMail } from './arrivals.js';
 import { dmarcObjection } from './dmarc.js';
 import { judge, type Pending } from './judge.js';
-import type { Ledger } from './ledger.js';
+import type { Ledger, Stir } from './ledger.js';
 import { traceBounce, withoutOwnCopies } from './own-mail.js';
 import { judgeAgain } from './settle.js';
 
 type Verdict = Pick<NewActivity, 'outcome' | 'reason'> &
-  Partial<Pick<NewActivity, 'uid' | 'pending' | 'fingerprint'>> & { stirred?: boolean };
+  Partial<Pick<NewActivity, 'uid' | 'pending' | 'fingerprint'>> & { stirred?: Stir | null };
 
 /** Merges a batch into its entries and notes a row for each arrival. Nothing is answered yet. */
 export async function mergeBatch(draft: Draft, ledger: Ledger, all: readonly Arrival[]): Promise<void> {
@@ -44,7 +44,7 @@ export async function mergeBatch(draft: Draft, ledger: Ledger, all: readonly Arr
       raw: keepsRaw ? incoming.raw() : null,
       ...verdict,
     });
-    if (stirred && uid !== null) ledger.stir(uid, line);
+    if (stirred && uid !== null) ledger.stir(uid, line, stirred);
   }
   await judgeAgain(
     draft,
@@ -64,7 +64,7 @@ async function verdictOn(draft: Draft, arrival: Arrival, held: Set<string>): Pro
   if (forged) return hold(draft, { message, needsApproval: true }, forged, held);
   const { outcome, reason, retry, stirred } = judge(draft, message);
   if (outcome === 'held') return { ...(await hold(draft, { message }, reason, held)), stirred };
-  return { outcome, reason, stirred, pending: retry && outcome !== 'applied' ? ({ message } satisfies Pending) : null };
+  return { outcome, reason, stirred, pending: retry ? ({ message } satisfies Pending) : null };
 }
 
 /** The owner is asked about each message once, also when the whole mailbox is read again. */

@@ -1,7 +1,17 @@
 import { fieldsOf } from '../../ical/index.js';
-import { isKnown, receive, type Decision, type Entry, type Message, type Method } from '../../itip/index.js';
+import {
+  asksAnew,
+  isKnown,
+  receive,
+  viewOf,
+  type Decision,
+  type Entry,
+  type Message,
+  type Method,
+} from '../../itip/index.js';
 import type { Draft } from '../draft.js';
 import type { EventType } from '../types.js';
+import type { Stir } from './ledger.js';
 
 /** What is kept beside an activity row whose message may still be applied. Part of the store's format. */
 export interface Pending {
@@ -17,14 +27,15 @@ const EVENTS: Readonly<Partial<Record<Method, EventType>>> = {
 };
 
 export interface Judgement extends Decision {
-  /** It may have left something to answer. */
-  readonly stirred: boolean;
+  /** Null if it has left nothing to answer. */
+  readonly stirred: Stir | null;
 }
 
 /** Puts one message before the core, and drafts the result. Its entry must be loaded. */
 export function judge(draft: Draft, message: Message, { approved = false } = {}): Judgement {
+  const { self } = draft.actor;
   const before = draft.entry(message.uid);
-  const decision = receive(before, message, draft.actor.self, { approved });
+  const decision = receive(before, message, self, { approved });
   const { entry, outcome } = decision;
   if (entry) draft.put(entry);
   const type =
@@ -35,10 +46,9 @@ export function judge(draft: Draft, message: Message, { approved = false } = {})
   }
   // A version that is not applied can still reveal a reschedule, which voids our answer.
   const reveals = outcome !== 'duplicate' && entry?.slots !== before?.slots;
-  return {
-    ...decision,
-    stirred: !message.backlog && (outcome === 'applied' || reveals),
-  };
+  if (!entry || message.backlog || !(outcome === 'applied' || reveals)) return { ...decision, stirred: null };
+  const moved = !before || asksAnew(viewOf(before, self), viewOf(entry, self));
+  return { ...decision, stirred: moved ? 'moved' : 'edited' };
 }
 
 function eventTypeOf({ method, kind, origin }: Message, before: Entry | null): EventType | undefined {

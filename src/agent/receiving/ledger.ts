@@ -7,9 +7,12 @@ export type Line = { -readonly [Field in keyof Required<Amendment>]: NewActivity
 
 type NewLine = Line & Omit<NewActivity, keyof Amendment>;
 
+/** Whether a message made its entry ask for another time, or changed it otherwise. */
+export type Stir = 'moved' | 'edited';
+
 /** The activity rows of one transaction, and the entries that their messages stirred. */
 export class Ledger {
-  /** In the order of their first message, each with the row that gets the answer. */
+  /** In the order in which they asked for their present times, each with the row that gets the answer. */
   readonly stirred = new Map<string, Line>();
   private readonly added: NewLine[] = [];
   private readonly amended = new Set<Line>();
@@ -27,7 +30,8 @@ export class Ledger {
     if (line.id !== null) this.amended.add(line);
   }
 
-  stir(uid: string, line: Line): void {
+  stir(uid: string, line: Line, how: Stir = 'edited'): void {
+    if (how === 'moved') this.stirred.delete(uid);
     this.stirred.set(uid, line);
   }
 

@@ -8,20 +8,22 @@ import type { Ledger, Line } from './ledger.js';
 export async function judgeAgain(draft: Draft, ledger: Ledger, uids: readonly string[]): Promise<void> {
   let waiting = await ledger.pendingFor(uids);
   for (let moved = true; moved;) {
-    const still = waiting.filter((line) => !release(draft, ledger, line));
-    moved = still.length < waiting.length;
-    waiting = still;
+    moved = waiting.map((line) => release(draft, ledger, line)).includes(true);
+    waiting = waiting.filter((line) => line.pending !== null);
   }
 }
 
+/** Returns whether any of the message was applied. The rest of it may wait on. */
 function release(draft: Draft, ledger: Ledger, line: Line): boolean {
   const { message, needsApproval } = line.pending as Pending;
   if (needsApproval) return false;
-  const { outcome, reason, retry, stirred } = judge(draft, message);
-  const waits = retry && outcome !== 'applied';
-  if (outcome !== line.outcome || !waits) ledger.amend(line, { outcome, reason, pending: waits ? line.pending : null });
-  if (stirred) ledger.stir(message.uid, line);
-  return !waits;
+  const before = draft.entry(message.uid);
+  const judgement = judge(draft, message);
+  const { retry, stirred } = judgement;
+  const { outcome, reason } = line.outcome === 'applied' ? line : judgement;
+  if (outcome !== line.outcome || !retry) ledger.amend(line, { outcome, reason, pending: retry ? line.pending : null });
+  if (stirred) ledger.stir(message.uid, line, stirred);
+  return judgement.outcome === 'applied' && judgement.entry !== before;
 }
 
 /** Whether the policy or a guest's REFRESH calls for mail. */
@@ -34,7 +36,7 @@ export function owesAnswer({ scope: { account }, actor }: Draft, entry: Entry): 
 export async function answerStirred(draft: Draft, ledger: Ledger): Promise<void> {
   const { actor } = draft;
   const { policy } = draft.scope.account;
-  const undecided = new Map(ledger.stirred);
+  const undecided = new Set(ledger.stirred.keys());
   let indexed = false;
   for (const [uid, line] of ledger.stirred) {
     undecided.delete(uid);

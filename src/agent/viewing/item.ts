@@ -1,10 +1,10 @@
 import { fieldsOf, type CalendarItem, type Fields, type Participant } from '../../ical/index.js';
 import {
+  apartKeys,
   guestsOf,
   leadOf,
   organizerOf,
   ownPartstat,
-  tookFirstOnly,
   type Answer,
   type Layer,
   type Occurrence,
@@ -51,12 +51,10 @@ export function toItem(view: View, occurrence: Occurrence, deliveries: Deliverie
 
 /** The occurrences of one entry. Those that differ in nothing but their times share the work. */
 export function toItems(view: View, occurrences: readonly Occurrence[], deliveries: Deliveries): Item[] {
-  const { answers, ownAnswers, removals } = view.entry;
-  const anyApart =
-    [...answers, ...ownAnswers, ...removals].some((one) => one.recurrenceId) || answers.some(tookFirstOnly);
-  if (anyApart || view.hidden.length > 0) return occurrences.map((one) => toItem(view, one, deliveries));
+  const apart = apartKeys(view);
   const shared = new Map<Layer, Item>();
   return occurrences.map((occurrence) => {
+    if (!apart || apart.has(occurrence.key)) return toItem(view, occurrence, deliveries);
     const item = shared.get(occurrence.layer) ?? unplaced(view, occurrence, deliveries);
     shared.set(occurrence.layer, item);
     return placed(view, occurrence, item);

@@ -1,16 +1,10 @@
-import {
-  fieldsOf,
-  textProperty,
-  withParameters,
-  withProperties,
-  withTiming,
-  type CalendarItem,
-} from '../../ical/index.js';
+import { fieldsOf, textProperty, withParameters, withProperties, type CalendarItem } from '../../ical/index.js';
 import { timeLike, type Instant } from '../../time/index.js';
 import { isUs, organizerOf } from '../addresses.js';
 import type { Outgoing, Purpose } from '../types.js';
 import { snapshotOf } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
+import { withholding } from '../withheld.js';
 import { numberProperty, shaped } from './outgoing.js';
 
 /** What the mails of one act share. */
@@ -86,7 +80,7 @@ function selected(view: View, items: readonly CalendarItem[], included: readonly
       const { recurrenceId, timing } = fieldsOf(item);
       if (recurrenceId || !timing || leftOut.length === 0) return item;
       const excluded = leftOut.map((time) => timeLike(timing.start, view.keyOf(time), view.self.zone));
-      return withTiming(item, { ...timing, exceptDates: [...(timing.exceptDates ?? []), ...excluded] });
+      return withholding(item, timing, excluded);
     });
 }
 

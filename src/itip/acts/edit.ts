@@ -25,12 +25,11 @@ import type { Actor, Done, Entry } from '../types.js';
 import { keyOf } from '../view/keys.js';
 import { viewOf } from '../view/layout.js';
 import { inheritedAt } from '../view/occurrences.js';
-import { itemOf, snapshotOf } from '../view/snapshot.js';
+import { itemOf, componentsOf } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
 import { timesOf } from './content.js';
 import { cancelAll, organize } from './organize.js';
-import type { Aside } from './propose.js';
-import { organizerSubject } from './subject.js';
+import { organizerSubject, type Aside } from './subject.js';
 
 export interface Edit extends Aside {
   /** Given the series or the instance as it is, returns it as it should be. */
@@ -48,8 +47,8 @@ export function edit(entry: Entry, { instance, change, ...rest }: Edit, actor: A
   if ('refusal' in subject) return subject;
   const items =
     subject.key === null
-      ? editSeries(view, snapshotOf(view), change)
-      : [...snapshotOf(view).filter((item) => keyOfItem(view, item) !== subject.key), change(itemOf(view, subject))];
+      ? editSeries(view, componentsOf(view), change)
+      : [...componentsOf(view).filter((item) => keyOfItem(view, item) !== subject.key), change(itemOf(view, subject))];
   return organize(entry, { ...rest, items }, actor);
 }
 
@@ -66,7 +65,7 @@ export function cancel(
   if (key === null || !instance || (following && isFirst(view, key))) return cancelAll(entry, { comment }, actor);
   if (following) return organize(entry, { items: before(view, key), comment }, actor);
   const cancelled = withProperties(itemOf(view, subject), { STATUS: textProperty('STATUS', 'CANCELLED') });
-  const items = [...snapshotOf(view).filter((item) => keyOfItem(view, item) !== key), cancelled];
+  const items = [...componentsOf(view).filter((item) => keyOfItem(view, item) !== key), cancelled];
   return organize(entry, { items, comment }, actor);
 }
 
@@ -112,7 +111,7 @@ function isFirst(view: View, key: Instant): boolean {
 }
 
 function cut(view: View, keeps: (key: Instant) => boolean, retime: (timing: Timing) => Timing): CalendarItem[] {
-  return snapshotOf(view).flatMap((item) => {
+  return componentsOf(view).flatMap((item) => {
     const key = keyOfItem(view, item);
     const { timing } = fieldsOf(item);
     if (key !== null) return keeps(key) ? [item] : [];

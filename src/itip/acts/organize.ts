@@ -7,22 +7,23 @@ import {
   withTiming,
   type CalendarItem,
 } from '../../ical/index.js';
-import { timeLike, toInstant, type Period } from '../../time/index.js';
+import { timeLike, toInstant, type Instant, type Period } from '../../time/index.js';
 import { isUs } from '../addresses.js';
 import { emptyEntry, isKnown } from '../entry.js';
+import { groupBy } from '../group.js';
 import { allows } from '../message.js';
 import type { Refused } from '../refusals.js';
 import type { Actor, Done, Entry, Outgoing } from '../types.js';
-import { keyOfRecord } from '../view/answers.js';
 import { viewOf } from '../view/layout.js';
-import { isSeries, leadOf, liveLayers, occurrenceOf, wholeOf } from '../view/occurrences.js';
-import { itemOf } from '../view/snapshot.js';
+import { leadOf, occurrenceOf } from '../view/occurrences.js';
+import { keyOfRecord } from '../view/records.js';
+import { componentsOf, itemOf } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
 import { cancelledItem, copiesFor, mailOf, recipientsOf, versionMail, type Occasion } from './announce.js';
+import { numbered, topSequence, withOwnVersions } from './numbering.js';
 import { nextStamp } from './outgoing.js';
-import type { Aside } from './propose.js';
-import { numbered, revise, topSequence, withOwnVersions, type Revision } from './revise.js';
-import { organizerSubject } from './subject.js';
+import { revise, type Revision } from './revise.js';
+import { organizerSubject, type Aside } from './subject.js';
 
 /**
  * Makes the entry hold these components, with us as organizer, and tells everyone concerned.
@@ -61,7 +62,7 @@ export function cancelAll(
   const lead = organizerSubject(view, 'CANCEL');
   if ('refusal' in lead) return lead;
   const occasion = { stamp: nextStamp(view, now), comment };
-  const everyone = liveLayers(view).flatMap((layer) => [...recipientsOf(view, itemOf(view, wholeOf(view, layer)))]);
+  const everyone = componentsOf(view).flatMap((item) => [...recipientsOf(view, item)]);
   const item = wholeCancellation(view, itemOf(view, lead));
   const mail = {
     method: 'CANCEL',
@@ -120,18 +121,18 @@ export function answerRefreshes(entry: Entry, { self, now }: Actor): Done {
   if (owed.length === 0) return { entry, outgoing: [] };
   const view = viewOf(entry, self);
   const occasion = { stamp: nextStamp(view, now) };
-  const outgoing = owed.flatMap((refresh) =>
-    currentVersion(view, refresh.guest, keyOfRecord(view, refresh), occasion).map((mail) => ({
-      ...mail,
-      inReplyTo: refresh.messageId,
-    })),
-  );
+  const outgoing = [...groupBy(owed, ({ guest }) => guest)].flatMap(([guest, [first, ...others]]) => {
+    // Whoever asks for several things gets everything, once.
+    const mails = currentVersion(view, guest, others.length > 0 ? null : keyOfRecord(view, first), occasion);
+    return mails.map((mail) => ({ ...mail, inReplyTo: first.messageId }));
+  });
   const refreshes = entry.refreshes.map((refresh) => ({ ...refresh, owed: false }));
   return { entry: { ...entry, refreshes, lastStamp: occasion.stamp }, outgoing };
 }
 
-function currentVersion(view: View, guest: string, key: number | null, occasion: Occasion): Outgoing[] {
-  const asked = key !== null && isSeries(view) ? occurrenceOf(view, key) : leadOf(view);
+/** An occurrence that follows the series goes out as the series: a copy of it alone would miss later edits. */
+function currentVersion(view: View, guest: string, key: Instant | null, occasion: Occasion): Outgoing[] {
+  const asked = key === null ? leadOf(view) : occurrenceOf(view, key);
   if (!asked) return [];
   const item = itemOf(view, asked);
   const to = [recipientsOf(view, item).get(guest) ?? guest];
@@ -139,6 +140,6 @@ function currentVersion(view: View, guest: string, key: number | null, occasion:
     const cancellation = cancelledItem(item, asked.layer.newest.rank.sequence);
     return mailOf(view, { method: 'CANCEL', purpose: 'cancellation', to, subject: item }, [cancellation], occasion);
   }
-  const copy = key === null ? copiesFor(view, guest)[0] : undefined;
+  const copy = key === null || asked.layer.key === null ? copiesFor(view, guest)[0] : undefined;
   return versionMail(view, copy?.to ?? to, copy?.items ?? [item], undefined, occasion);
 }

@@ -14,6 +14,7 @@ import {
   type Property,
 } from '../../ical/index.js';
 import { inZone, SECOND, UTC, type Instant } from '../../time/index.js';
+import { TICKET } from '../methods/reply.js';
 import { newestOf } from '../slot.js';
 import type { Method } from '../types.js';
 import type { View } from '../view/types.js';
@@ -34,7 +35,7 @@ const CARRIES: Readonly<Record<Method, (name: string) => boolean>> = {
   PUBLISH: allBut('REQUEST-STATUS', 'ATTENDEE'),
   REQUEST: allBut('REQUEST-STATUS'),
   ADD: allBut('REQUEST-STATUS', 'RECURRENCE-ID'),
-  REPLY: only(...BRIEF, 'PERCENT-COMPLETE', 'COMPLETED', 'FREEBUSY'),
+  REPLY: only(...BRIEF, 'PERCENT-COMPLETE', 'COMPLETED', 'FREEBUSY', TICKET),
   CANCEL: only(...BRIEF, 'STATUS', 'LOCATION'),
   COUNTER: only(...BRIEF, 'LOCATION', 'PRIORITY', 'RRULE', 'X-MS-OLK-ORIGINALSTART', 'X-MS-OLK-ORIGINALEND'),
   DECLINECOUNTER: only(...BRIEF),
@@ -101,6 +102,12 @@ export function shaped(method: Method, whole: CalendarItem, stamp: Instant, comm
   const forbidden = ALSO_FORBIDDEN[`${method} ${kind}`] ?? [];
   item = keepProperties(item, (name) => CARRIES[method](name) && !forbidden.includes(name));
   return describes && method !== 'COUNTER' ? item : withoutAlarms(item);
+}
+
+/** Exchange wraps the UID in some of its mails, and a calendar has only one. */
+export function withOneUid(items: readonly CalendarItem[]): CalendarItem[] {
+  const uid = items[0] ? propertiesOf(items[0], 'UID') : [];
+  return items.map((item, index) => (index === 0 ? item : withProperties(item, { UID: uid })));
 }
 
 /** RFC 6638 7: these speak to a CalDAV server and never travel. */

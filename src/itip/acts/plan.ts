@@ -3,7 +3,7 @@ import { occurrenceAt, timeLike, toInstant, type Instant } from '../../time/inde
 import { isReschedule, scheduleOf } from '../schedule.js';
 import { keyOf } from '../view/keys.js';
 import { liveLayers, occurrenceOf } from '../view/occurrences.js';
-import { itemOf, snapshotOf } from '../view/snapshot.js';
+import { itemOf, snapshotOf, withOwnGuests } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
 import { sameContent, timesOf } from './content.js';
 
@@ -28,9 +28,10 @@ export function planChanges(view: View, wanted: readonly CalendarItem[], resend:
   const series = wantedSeries(view, wanted);
   const before = snapshotOf(view).find((item) => !fieldsOf(item).recurrenceId) ?? null;
   const overrides = wantedOverrides(view, wanted, series);
-  const existing = liveLayers(view).flatMap((layer) => layer.key ?? []);
+  const stored = liveLayers(view).flatMap((layer) => layer.key ?? []);
+  const existing = new Set([...stored, ...withOwnGuests(view).flatMap(({ key }) => key ?? [])]);
   const timing = series && fieldsOf(series).timing;
-  const reverted = existing.filter((key) => !overrides.has(key) && timing && occurrenceAt(timing, key, local));
+  const reverted = stored.filter((key) => !overrides.has(key) && timing && occurrenceAt(timing, key, local));
   const keys = new Set([...overrides.keys(), ...existing, ...excludedKeys(view, series)]);
   const instances = [...keys]
     .sort((a, b) => a - b)
@@ -45,9 +46,7 @@ export function planChanges(view: View, wanted: readonly CalendarItem[], resend:
     return { series: null, instances: instances.filter(differs) };
   }
   const raisesSequence = changed.raisesSequence || instances.some((one) => !one.wanted);
-  const kept = instances.filter(
-    (one) => (one.key !== null && existing.includes(one.key)) || !one.wanted || differs(one),
-  );
+  const kept = instances.filter((one) => (one.key !== null && existing.has(one.key)) || !one.wanted || differs(one));
   return { series: { ...changed, raisesSequence }, instances: kept };
 }
 

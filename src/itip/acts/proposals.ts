@@ -7,18 +7,19 @@ import {
   type CalendarItem,
 } from '../../ical/index.js';
 import { timeLike, firstSpan, type ZoneId } from '../../time/index.js';
-import { putRecord, targetOf } from '../entry.js';
+import { targetOf } from '../entry.js';
+import { putRecord } from '../records.js';
 import type { Refused } from '../refusals.js';
 import type { Actor, Done, Entry, Proposal } from '../types.js';
-import { keyOfRecord, openProposals } from '../view/answers.js';
+import { openProposals } from '../view/answers.js';
 import { viewOf } from '../view/layout.js';
+import { keyOfRecord } from '../view/records.js';
 import { itemOf } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
 import { mailOf } from './announce.js';
 import { edit } from './edit.js';
 import { nextStamp } from './outgoing.js';
-import type { Aside } from './propose.js';
-import { organizerSubject } from './subject.js';
+import { organizerSubject, type Aside } from './subject.js';
 
 export interface Ruling extends Aside {
   readonly accept: boolean;

@@ -1,7 +1,8 @@
 import { fieldsOf, utcProperty, withParameters, withProperties, withTiming } from '../../ical/index.js';
-import type { Instant, Period, Time } from '../../time/index.js';
-import { putRecord, targetOf } from '../entry.js';
+import type { Instant, Period } from '../../time/index.js';
+import { targetOf } from '../entry.js';
 import { rankOf } from '../rank.js';
+import { putRecord } from '../records.js';
 import type { Refused } from '../refusals.js';
 import type { Actor, Done, Entry, Outgoing } from '../types.js';
 import { ownAnswerFor } from '../view/answers.js';
@@ -9,13 +10,8 @@ import { viewOf } from '../view/layout.js';
 import { itemOf } from '../view/snapshot.js';
 import type { Occurrence, View } from '../view/types.js';
 import { nextStamp, shaped } from './outgoing.js';
-import { speakingAs, toOrganizer } from './respond.js';
-import { guestSubject } from './subject.js';
-
-export interface Aside {
-  readonly instance?: Time;
-  readonly comment?: string;
-}
+import { speakingAs, toOrganizer } from './reply.js';
+import { guestSubject, type Aside } from './subject.js';
 
 /** As a guest: asks the organizer for another time. Our calendar stays as it is until they agree. */
 export function propose(entry: Entry, wish: Aside & { readonly period: Period }, { self, now }: Actor): Done | Refused {

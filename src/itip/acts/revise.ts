@@ -1,16 +1,17 @@
-import { fieldsOf, utcProperty, withParameters, withProperties, type CalendarItem } from '../../ical/index.js';
-import { SECOND, type Instant } from '../../time/index.js';
-import { isUs } from '../addresses.js';
+import { fieldsOf, type CalendarItem } from '../../ical/index.js';
+import { SECOND } from '../../time/index.js';
+import { removalsIn } from '../methods/cancel.js';
 import { rankOf } from '../rank.js';
-import { newestOf, withVersions } from '../slot.js';
-import type { Actor, Done, Entry, Method, Outgoing, Version } from '../types.js';
-import { keyOfRecord } from '../view/answers.js';
+import { putRecord } from '../records.js';
+import type { Actor, Done, Entry, Outgoing } from '../types.js';
 import { viewOf } from '../view/layout.js';
 import { occurrenceOf } from '../view/occurrences.js';
+import { keyOfRecord } from '../view/records.js';
 import { itemOf } from '../view/snapshot.js';
 import type { View } from '../view/types.js';
 import { cancelledItem, copiesFor, mailOf, recipientsOf, removalMail, versionMail, type Occasion } from './announce.js';
-import { nextStamp, numberProperty } from './outgoing.js';
+import { instanceSequence, numbered, topSequence, withOwnVersions } from './numbering.js';
+import { nextStamp } from './outgoing.js';
 import { planChanges, type Change } from './plan.js';
 
 export interface Revision {
@@ -27,56 +28,22 @@ export function revise(entry: Entry, revision: Revision, { self, now }: Actor): 
   const audience = revision.audience ?? entry.audience;
   const plan = planChanges(view, revision.items, JSON.stringify(audience) !== JSON.stringify(entry.audience));
   const occasion = { stamp: nextStamp(view, now), comment: revision.comment };
-  if (plan.series) return reviseSeries(view, audience, plan.series, plan.instances, occasion);
+  if (plan.series) return withRemovalsKept(reviseSeries(view, audience, plan.series, plan.instances, occasion));
   return plan.instances.reduce<Done>(
     (done, change) => {
       const current = viewOf(done.entry, self);
-      const next = reviseInstance(current, change, { ...occasion, stamp: nextStamp(current, now) });
+      const next = withRemovalsKept(reviseInstance(current, change, { ...occasion, stamp: nextStamp(current, now) }));
       return { entry: next.entry, outgoing: [...done.outgoing, ...next.outgoing] };
     },
     { entry, outgoing: [] },
   );
 }
 
-export function topSequence(entry: Entry): number {
-  return Object.values(entry.slots).reduce((top, slot) => Math.max(top, newestOf(slot).rank.sequence), -1);
-}
-
-/** Stores our own new versions. */
-export function withOwnVersions(entry: Entry, method: Method, items: readonly CalendarItem[], stamp: Instant): Entry {
-  const versions = items.map((whole): Version => {
-    const item = withProperties(whole, { DTSTAMP: utcProperty('DTSTAMP', stamp) });
-    const rank = rankOf(item, stamp, stamp, method === 'CANCEL');
-    return { item, rank, method, origin: 'owner', sender: null, messageId: null, backlog: false };
-  });
-  return { ...withVersions(entry, versions), lastStamp: stamp };
-}
-
-/** Writes the guests' current answers into a wanted component; after a reschedule there are none. */
-export function numbered(
-  view: View,
-  { before, wanted }: Change & { wanted: CalendarItem },
-  sequence: number,
-  reset: boolean,
-): CalendarItem {
-  const known = new Map(before && !reset ? fieldsOf(before).attendees.map((one) => [one.address, one]) : []);
-  const attendees = fieldsOf(wanted).attendees.map(({ address, property, role }) => {
-    if (isUs({ address }, view.self) || view.entry.kind === 'VFREEBUSY') return property;
-    const guest = known.get(address);
-    if (guest) return withParameters(property, { PARTSTAT: guest.partstat });
-    const rsvp = role === 'NON-PARTICIPANT' ? 'FALSE' : 'TRUE';
-    return withParameters(property, { PARTSTAT: 'NEEDS-ACTION', RSVP: rsvp, 'DELEGATED-TO': null });
-  });
-  return withProperties(wanted, { SEQUENCE: numberProperty('SEQUENCE', sequence), ATTENDEE: attendees });
-}
-
-/** An instance starts above its series. */
-function instanceSequence(view: View, change: Change, seriesSequence: number): number {
-  const hidden = view.hidden
-    .filter(({ layer }) => layer.key === change.key)
-    .map(({ layer }) => layer.newest.rank.sequence);
-  const own = change.key === null ? undefined : view.instances.get(change.key)?.newest.rank.sequence;
-  return own === undefined || change.raisesSequence ? Math.max(own ?? 0, seriesSequence, ...hidden) + 1 : own;
+/** A late answer from before a guest was removed must not count when they are invited again. */
+function withRemovalsKept({ entry, outgoing }: Done): Done {
+  const items = outgoing.flatMap(({ purpose, items }) => (purpose === 'removal' ? items : []));
+  const removals = items.flatMap((item) => removalsIn(item, rankOf(item, fieldsOf(item).stamp ?? 0, 0, true)));
+  return { entry: { ...entry, removals: removals.reduce(putRecord, entry.removals) }, outgoing };
 }
 
 /** Forgets the answers of guests who leave, and answers numbered so high that they would outlive a reschedule. */

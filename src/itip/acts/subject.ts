@@ -6,6 +6,12 @@ import type { Method } from '../types.js';
 import { findTarget, isSeries, leadOf } from '../view/occurrences.js';
 import type { Occurrence, View } from '../view/types.js';
 
+/** What any act may be given. */
+export interface Aside {
+  readonly instance?: Time;
+  readonly comment?: string;
+}
+
 /** What an act is about: the occurrence at `instance`, else the series, else the first instance. */
 function subjectOf(view: View, method: Method, instance: Time | undefined): Occurrence | Refused {
   const { kind } = view.entry;

@@ -1,15 +1,19 @@
-import { fieldsOf } from '../../ical/index.js';
+import { fieldsOf, type CalendarItem } from '../../ical/index.js';
 import { isUs, organizerOf } from '../addresses.js';
 import { changesOrganizer, organizerObjection, rememberSender, type Hearing } from '../authority.js';
-import { emptyEntry, findRecord, isKnown, putRecord, targetOf } from '../entry.js';
+import { emptyEntry, isKnown, targetOf } from '../entry.js';
 import { namedOrganizer } from '../message.js';
 import { hashOf, rankItems } from '../rank.js';
+import { findRecord, putRecord } from '../records.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
-import type { Entry, Message } from '../types.js';
+import type { Entry, GuestRecord, Message, Rank } from '../types.js';
 import { ownAttendee } from '../view/guests.js';
 import { viewOf } from '../view/layout.js';
 import { leadOf } from '../view/occurrences.js';
 import { mergeVersions } from './versions.js';
+
+/** Components of early CANCELs that an entry holds. Further ones wait outside it. */
+const MOST_EARLY = 200;
 
 export function receiveCancel(entry: Entry | null, hearing: Hearing): Decision {
   const { message, self } = hearing;
@@ -36,18 +40,24 @@ function removesOthers(message: Message, { self }: Hearing): boolean {
 
 function rememberEarly(entry: Entry, hearing: Hearing): Decision {
   const { message } = hearing;
-  const fingerprint = ({ sender, items }: Message): string => hashOf([sender, items]);
-  if (entry.earlyCancels.some((known) => fingerprint(known) === fingerprint(message))) {
+  const content = hashOf(message.items);
+  if (entry.earlyCancels.some(({ sender, items }) => sender === message.sender && hashOf(items) === content)) {
     return refused(entry, 'known-already', 'this cancellation is already known');
+  }
+  if (entry.earlyCancels.reduce((sum, { items }) => sum + items.length, 0) >= MOST_EARLY) {
+    return refused(entry, 'unknown-entry', 'it cancels an invitation that is not known yet');
   }
   const heard = rememberSender(entry, namedOrganizer(message)?.address ?? null, hearing);
   return applied({ ...heard, earlyCancels: [...heard.earlyCancels, message] });
 }
 
+export function removalsIn(item: CalendarItem, rank: Rank): GuestRecord[] {
+  const fields = fieldsOf(item);
+  return fields.attendees.map(({ address }) => ({ ...targetOf(fields), guest: address, rank }));
+}
+
 function recordRemovals(entry: Entry, message: Message): Decision {
-  const removals = rankItems(message).flatMap(({ item, rank }) =>
-    fieldsOf(item).attendees.map(({ address }) => ({ ...targetOf(fieldsOf(item)), guest: address, rank })),
-  );
+  const removals = rankItems(message).flatMap(({ item, rank }) => removalsIn(item, rank));
   return decideEach(entry, removals, (current, removal) =>
     (findRecord(current.removals, removal)?.rank.stamp ?? -Infinity) >= removal.rank.stamp
       ? refused(current, 'known-already', 'this guest is already removed')

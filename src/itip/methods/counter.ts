@@ -1,8 +1,9 @@
 import { fieldsOf } from '../../ical/index.js';
 import { isUs } from '../addresses.js';
 import type { Hearing } from '../authority.js';
-import { findRecord, isKnown, putRecord, targetOf } from '../entry.js';
+import { isKnown, targetOf } from '../entry.js';
 import { compareRanks, rankItems } from '../rank.js';
+import { findRecord, putRecord } from '../records.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
 import type { Entry, Proposal } from '../types.js';
 import { forOldSchedule, notNewer, receiveFromGuest } from './from-guest.js';

@@ -1,8 +1,9 @@
 import { fieldsOf } from '../../ical/index.js';
-import { isUs, organizerOf, weOrganize } from '../addresses.js';
+import { organizerOf, weOrganize } from '../addresses.js';
 import { organizerObjection, rememberSender, type Hearing } from '../authority.js';
-import { findRecord, isKnown, putRecord, targetName, targetOf } from '../entry.js';
+import { isKnown, targetOf } from '../entry.js';
 import { rankItems } from '../rank.js';
+import { findRecord, putRecord } from '../records.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
 import type { Entry, GuestRecord } from '../types.js';
 
@@ -18,9 +19,7 @@ export function receiveDeclineCounter(entry: Entry | null, hearing: Hearing): De
       return (guests.length > 0 ? guests : (message.recipients ?? [])).map((guest) => ({ ...target, guest, rank }));
     }
     // The organizer's clock need not agree with ours, so it settles whatever we last proposed.
-    const ours = entry.proposals.find(
-      (one) => isUs({ address: one.guest }, self) && targetName(one) === targetName(target),
-    );
+    const ours = self.addresses.flatMap((guest) => findRecord(entry.proposals, { ...target, guest, rank }) ?? [])[0];
     const stamp = Math.max(rank.stamp, ours?.rank.stamp ?? 0);
     return [{ ...target, guest: ours?.guest ?? self.addresses[0], rank: { ...rank, stamp } }];
   });

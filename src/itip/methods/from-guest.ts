@@ -1,15 +1,15 @@
 import { fieldsOf, type CalendarItem } from '../../ical/index.js';
 import { formatTime } from '../../time/index.js';
+import { isUs } from '../addresses.js';
 import { changesOrganizer, rememberSender, speakerOf, type Hearing, type Speaker } from '../authority.js';
 import { isKnown, targetOf } from '../entry.js';
-import { compareRanks, rankItems } from '../rank.js';
+import { namedOrganizer } from '../message.js';
+import { rankItems } from '../rank.js';
 import { decideEach, refused, type Decision } from '../refusals.js';
 import type { Entry, GuestRecord } from '../types.js';
 import { basisOf } from '../view/basis.js';
 import { viewOf } from '../view/layout.js';
 import { findTarget } from '../view/occurrences.js';
-import { isUs } from '../addresses.js';
-import { namedOrganizer } from '../message.js';
 
 /** One component of a REPLY, COUNTER or REFRESH whose sender has been checked. */
 export interface GuestPart extends Speaker {
@@ -46,6 +46,7 @@ export function receiveFromGuest(
     }
     const speaker = speakerOf(view, occurrence, item, hearing);
     if ('outcome' in speaker) return { ...speaker, entry: current };
+    if (isUs(speaker.party, self)) return refused(current, 'in-our-name', 'it speaks in our name, and we are no guest');
     const guest = speaker.party.address;
     const part = {
       ...speaker,
@@ -63,12 +64,11 @@ export function notNewer(
   known: GuestRecord | undefined,
   record: GuestRecord,
   noun: string,
-  order?: number,
+  order: number,
 ): Decision | null {
   if (!known) return null;
   if (known.rank.hash === record.rank.hash) return refused(entry, 'known-already', `this ${noun} is already known`);
-  const newer = (order ?? compareRanks(record.rank, known.rank)) > 0;
-  return newer ? null : refused(entry, 'newer-known', `a newer ${noun} from ${record.guest} is known`);
+  return order > 0 ? null : refused(entry, 'newer-known', `a newer ${noun} from ${record.guest} is known`);
 }
 
 export function forOldSchedule(entry: Entry, { record, since }: GuestPart): Decision | null {

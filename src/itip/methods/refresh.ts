@@ -1,5 +1,6 @@
 import type { Hearing } from '../authority.js';
-import { findRecord, putRecord } from '../entry.js';
+import { compareRanks } from '../rank.js';
+import { findRecord, putRecord } from '../records.js';
 import { applied, refused, type Decision } from '../refusals.js';
 import type { Entry } from '../types.js';
 import { notNewer, receiveFromGuest } from './from-guest.js';
@@ -11,6 +12,8 @@ export function receiveRefresh(entry: Entry | null, hearing: Hearing): Decision 
   return receiveFromGuest(entry, hearing, (current, { record }) => {
     const known = findRecord(current.refreshes, record);
     const refreshes = putRecord(current.refreshes, { ...record, messageId, owed: !backlog });
-    return notNewer(current, known, record, 'request') ?? applied({ ...current, refreshes });
+    // A REFRESH should have no SEQUENCE, so one that it has says nothing about its age.
+    const order = known ? record.rank.stamp - known.rank.stamp || compareRanks(record.rank, known.rank) : 1;
+    return notNewer(current, known, record, 'request', order) ?? applied({ ...current, refreshes });
   });
 }

@@ -1,13 +1,17 @@
-import { fieldsOf, type CalendarItem, type Participant } from '../../ical/index.js';
+import { fieldsOf, propertiesOf, type CalendarItem, type Participant } from '../../ical/index.js';
 import { mergeIntervals } from '../../time/index.js';
 import { isUs } from '../addresses.js';
 import type { Hearing } from '../authority.js';
-import { findRecord, isKnown, putRecord, targetName, targetOf } from '../entry.js';
+import { isKnown, targetOf } from '../entry.js';
 import { rankItems } from '../rank.js';
+import { findOwnAnswer, findRecord, putOwnAnswer, putRecord } from '../records.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
 import type { Answer, Entry, Rank } from '../types.js';
 import { compareAnswers } from '../view/answers.js';
 import { forOldSchedule, notNewer, receiveFromGuest, type GuestPart } from './from-guest.js';
+
+/** Our REPLYs bear the ticket of what they answer, so that a calendar restored from Sent counts them as before. */
+export const TICKET = 'X-RSVPD-ANSWERS';
 
 export function receiveReply(entry: Entry | null, hearing: Hearing): Decision {
   const { message, self } = hearing;
@@ -45,10 +49,8 @@ function delegatesOf(party: Participant, attendees: readonly Participant[]): str
   return [...new Set([...party.delegatedTo, ...listed])];
 }
 
-/** Our answer is one answer, whichever of our addresses gave it. */
-export function putOwnAnswer(entry: Entry, answer: Answer): Entry {
-  const others = entry.ownAnswers.filter((one) => targetName(one) !== targetName(answer));
-  return { ...entry, ownAnswers: [...others, answer] };
+export function withOwnAnswer(entry: Entry, answer: Answer): Entry {
+  return { ...entry, ownAnswers: putOwnAnswer(entry.ownAnswers, answer) };
 }
 
 function recordAnswer(entry: Entry, part: GuestPart): Decision {
@@ -66,13 +68,14 @@ function receiveOwnReply(entry: Entry | null, { message, self }: Hearing): Decis
   return decideEach(entry, rankItems(message), (current, { item, rank }) => {
     const party = fieldsOf(item).attendees.find((one) => isUs(one, self));
     if (!party) return refused(current, 'not-ours', 'it answers for someone else');
-    const answer = { ...answerOf(item, party, rank), start: fieldsOf(item).start ?? undefined };
-    const known = current.ownAnswers.find((one) => targetName(one) === targetName(answer));
+    const givenTo = propertiesOf(item, TICKET)[0]?.value;
+    const answer = { ...answerOf(item, party, rank), givenTo, start: fieldsOf(item).start ?? undefined };
+    const known = findOwnAnswer(current.ownAnswers, answer);
     if (known?.givenTo && known.rank.stamp === rank.stamp && known.partstat === answer.partstat) {
       return refused(current, 'known-already', 'this answer is already known');
     }
     const order = known ? compareAnswers(answer, known) : 1;
-    const updated = order > 0 ? putOwnAnswer(current, answer) : current;
+    const updated = order > 0 ? withOwnAnswer(current, answer) : current;
     return notNewer(updated, known, answer, 'answer', order) ?? applied(updated);
   });
 }

@@ -1,5 +1,5 @@
 import { fieldsOf } from '../../ical/index.js';
-import { isUs } from '../addresses.js';
+import { isUs, organizerOf } from '../addresses.js';
 import { changesOrganizer, organizerObjection, rememberSender, type Hearing } from '../authority.js';
 import { emptyEntry, isKnown, targetName } from '../entry.js';
 import { namedOrganizer } from '../message.js';
@@ -9,7 +9,7 @@ import { basisOf } from '../view/basis.js';
 import { viewOf } from '../view/layout.js';
 import { findTarget } from '../view/occurrences.js';
 import { receiveCancel } from './cancel.js';
-import { answerOf, putOwnAnswer } from './reply.js';
+import { answerOf, withOwnAnswer } from './reply.js';
 import { judgeVersions, mergeVersions, versionsOf } from './versions.js';
 
 /** REQUEST, PUBLISH and ADD: each brings versions of the series or of instances. */
@@ -22,8 +22,9 @@ export function receiveRequest(entry: Entry | null, hearing: Hearing): Decision 
   }
   const begins = !isKnown(entry) || changesOrganizer(entry, message);
   const base = begins ? begin(entry, hearing) : entry;
-  const organizer = namedOrganizer(message)?.address ?? null;
+  const organizer = organizerOf(base)?.address ?? null;
   const decision = mergeVersions(withAudience(rememberSender(base, organizer, hearing), hearing), hearing);
+  if (decision.outcome === 'rejected') return { ...decision, entry };
   const merged = withImportedAnswers(decision.entry ?? base, decision, hearing);
   const settled = begins ? replayEarlyCancels(merged, hearing) : merged;
   return settled.slots === merged.slots ? { ...decision, entry: settled } : judgeVersions(base, settled, hearing);
@@ -67,7 +68,7 @@ function withImportedAnswers(entry: Entry, { outcome }: Decision, { message, sel
     const own = fieldsOf(item).attendees.find((one) => isUs(one, self) && one.partstat !== 'NEEDS-ACTION');
     const subject = findTarget(view, fieldsOf(item));
     if (!own || subject?.layer.newest.rank.hash !== rank.hash) return current;
-    return putOwnAnswer(current, {
+    return withOwnAnswer(current, {
       ...answerOf(item, own, rank),
       comment: undefined,
       givenTo: basisOf(view, subject).ticket,

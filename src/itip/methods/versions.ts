@@ -1,16 +1,26 @@
 import { fieldsOf } from '../../ical/index.js';
 import { formatInstant } from '../../time/index.js';
 import type { Hearing } from '../authority.js';
+import { targetName } from '../entry.js';
+import { entryExcess } from '../limits.js';
 import { compareRanks, rankItems } from '../rank.js';
 import { applied, decideEach, refused, type Decision } from '../refusals.js';
 import { withVersions } from '../slot.js';
 import type { Entry, Message, Rank, Version } from '../types.js';
-import { viewOf } from '../view/layout.js';
+import { hiddenAt, viewOf } from '../view/layout.js';
 import type { Layer, View } from '../view/types.js';
 
+/** The newest component for each target. */
 export function versionsOf(message: Message): Version[] {
   const { method, origin, sender, messageId = null, backlog = false } = message;
-  return rankItems(message).map((ranked) => ({ ...ranked, method, origin, sender, messageId, backlog }));
+  const newest = new Map<string, Version>();
+  for (const { item, rank } of rankItems(message)) {
+    const name = targetName(fieldsOf(item));
+    const rival = newest.get(name);
+    if (rival && compareRanks(rival.rank, rank) >= 0) continue;
+    newest.set(name, { item, rank, method, origin, sender, messageId, backlog });
+  }
+  return [...newest.values()];
 }
 
 /** Merges an organizer's message whose authority is settled, and says how it compares with what was known. */
@@ -20,7 +30,14 @@ export function mergeVersions(entry: Entry, hearing: Hearing): Decision {
   const versions = versionsOf(message).map((version) => (approved ? lifted(before, version) : version));
   // A file has no date of its own, so reading it again must not count as a new version.
   const fresh = message.origin === 'owner' ? versions.filter((version) => !isCopy(before, version)) : versions;
-  return judgeVersions(entry, withVersions(entry, fresh, message.partial), hearing, versions);
+  const merged = withVersions(entry, fresh, message.partial);
+  const excess = merged !== entry && isLimited(message) ? entryExcess(merged) : null;
+  return excess ? refused(entry, 'past-limit', excess) : judgeVersions(entry, merged, hearing, versions);
+}
+
+/** However large an entry has grown, its organizer can still call it off. */
+function isLimited({ origin, method, items }: Message): boolean {
+  return origin === 'inbox' && (method !== 'CANCEL' || items.some((item) => fieldsOf(item).recurrenceId));
 }
 
 export function judgeVersions(
@@ -42,7 +59,7 @@ function layerFor(view: View, version: Version): Layer | undefined {
   return (
     [view.instances.get(key)].find(matches) ??
     view.ranges.find(matches) ??
-    view.hidden.find(({ layer }) => matches(layer))?.layer
+    hiddenAt(view, key).find(({ layer }) => matches(layer))?.layer
   );
 }
 
@@ -73,15 +90,15 @@ function compare(before: View, after: View, version: Version): Decision {
     return refused(entry, 'lower-sequence', reason);
   }
   if (compareRanks(newest, rank) > 0) return superseded(entry, newest);
-  const hider = after.hidden.find((one) => one.layer === layer)?.by;
-  if (hider) return refused(entry, 'newer-known', 'a newer version of the series has replaced this instance');
+  const hidden = hiddenAt(after, layer?.key ?? null).some((one) => one.layer === layer);
+  if (hidden) return refused(entry, 'newer-known', 'a newer version of the series has replaced this instance');
   if (layer?.cancelled && !layer.newest.schedule.cancelled) {
     return refused(entry, 'newer-known', 'the series was cancelled after this instance was sent');
   }
   return applied(entry);
 }
 
-export function superseded(entry: Entry, newest: Rank): Decision {
+function superseded(entry: Entry, newest: Rank): Decision {
   const what = newest.cancel ? 'cancellation' : 'version';
   const reason = `a newer ${what} is known (SEQUENCE ${newest.sequence}, stamped ${formatInstant(newest.stamp)})`;
   return refused(entry, 'newer-known', reason);

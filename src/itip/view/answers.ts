@@ -1,8 +1,9 @@
-import { toInstant, type Instant } from '../../time/index.js';
+import { toInstant } from '../../time/index.js';
 import { compareRanks } from '../rank.js';
 import type { Answer, GuestRecord, Proposal } from '../types.js';
-import { basisOf } from './basis.js';
-import { findTarget, isSeries, wholeOf } from './occurrences.js';
+import { basisOf, knowsVersionOf } from './basis.js';
+import { findTarget, wholeOf } from './occurrences.js';
+import { keyOfRecord, recordsAbout } from './records.js';
 import type { Basis, Occurrence, View } from './types.js';
 
 /** Positive if `a` is newer. */
@@ -15,22 +16,30 @@ export function tookFirstOnly(answer: Answer): boolean {
   return answer.requestStatus?.some((status) => status.code === '2.8') ?? false;
 }
 
-/** Of one guest's answers, the one that counts for this occurrence. */
-export function guestAnswerFor(view: View, occurrence: Occurrence, answers: readonly Answer[]): Answer | null {
-  if (answers.length === 0) return null;
-  const { since } = basisOf(view, occurrence);
-  return closest(view, occurrence, answers, (answer) => answer.rank.sequence >= since.sequence);
+/** Of a guest's answers, the one that counts for this occurrence. None does from before they were removed. */
+export function guestAnswerFor(view: View, occurrence: Occurrence, guest: string): Answer | null {
+  const answers = recordsAbout(view, view.entry.answers, occurrence).get(guest);
+  if (!answers) return null;
+  const least = removalsOf(view, occurrence, guest).reduce(
+    (most, { rank }) => Math.max(most, rank.sequence),
+    basisOf(view, occurrence).since.sequence,
+  );
+  return closest(view, occurrence, answers, (answer) => answer.rank.sequence >= least);
+}
+
+export function removalsOf(view: View, occurrence: Occurrence, guest: string): readonly GuestRecord[] {
+  return recordsAbout(view, view.entry.removals, occurrence).get(guest) ?? [];
 }
 
 export function ownAnswerFor(view: View, occurrence: Occurrence): Answer | null {
-  if (view.entry.ownAnswers.length === 0) return null;
+  const answers = [...recordsAbout(view, view.entry.ownAnswers, occurrence).values()].flat();
+  if (answers.length === 0) return null;
   const basis = basisOf(view, occurrence);
-  const { ownAnswers } = view.entry;
-  const counting = closest(view, occurrence, ownAnswers, (answer) => ownAnswerCounts(view, occurrence, basis, answer));
+  const counting = closest(view, occurrence, answers, (answer) => ownAnswerCounts(view, occurrence, basis, answer));
   // An exception that we made to an answer may lapse, but that does not bring the answer back.
   const isException = (answer: Answer): boolean =>
     answer === counting || (!answer.range && answer.rank.stamp > (counting?.rank.stamp ?? Infinity));
-  return ownAnswers.length === 1 || closest(view, occurrence, ownAnswers, isException) === counting ? counting : null;
+  return answers.length === 1 || closest(view, occurrence, answers, isException) === counting ? counting : null;
 }
 
 /** Proposals that nobody has settled and no reschedule has overtaken, by guest. */
@@ -38,23 +47,14 @@ export function openProposals(view: View): Proposal[] {
   const isOpen = (proposal: Proposal): boolean => {
     const occurrence = findTarget(view, proposal);
     if (!occurrence || occurrence.layer.cancelled) return false;
+    const settled = recordsAbout(view, view.entry.settledProposals, occurrence).get(proposal.guest) ?? [];
     const settles = (record: GuestRecord): boolean =>
-      record.guest === proposal.guest &&
-      keyOfRecord(view, record) === keyOfRecord(view, proposal) &&
-      record.rank.stamp >= proposal.rank.stamp;
-    return (
-      proposal.rank.sequence >= basisOf(view, occurrence).since.sequence && !view.entry.settledProposals.some(settles)
-    );
+      keyOfRecord(view, record) === keyOfRecord(view, proposal) && record.rank.stamp >= proposal.rank.stamp;
+    return proposal.rank.sequence >= basisOf(view, occurrence).since.sequence && !settled.some(settles);
   };
   return view.entry.proposals
     .filter(isOpen)
     .sort((a, b) => a.guest.localeCompare(b.guest, 'en') || (keyOfRecord(view, a) ?? 0) - (keyOfRecord(view, b) ?? 0));
-}
-
-/** Some programs name the only occurrence of a single event; that is the event itself. */
-export function keyOfRecord(view: View, { recurrenceId }: GuestRecord): Instant | null {
-  const key = recurrenceId && view.keyOf(recurrenceId);
-  return key !== null && !isSeries(view) && view.series && key === wholeOf(view, view.series).span?.start ? null : key;
 }
 
 /** An answer for the instance goes before one for a range, and that before one for the series. */
@@ -85,14 +85,15 @@ function distanceOf(view: View, occurrence: Occurrence, answer: Answer): number 
 
 /**
  * Our own answer counts only if it was given to the last reschedule or later, even at an equal SEQUENCE.
- * For one found in Sent, the version is not known and has to be told from its number, stamp and start.
+ * Where another program gave it, or that version's mail is gone, its number, stamp and start have to tell.
  */
 function ownAnswerCounts(view: View, occurrence: Occurrence, basis: Basis, answer: Answer): boolean {
   const { givenTo, rank, start } = answer;
-  if (givenTo) return basis.tickets.includes(givenTo);
+  if (givenTo && basis.tickets.includes(givenTo)) return true;
+  if (givenTo && knowsVersionOf(view, givenTo)) return false;
   const key = keyOfRecord(view, answer);
   const stampedAfter = rank.stamp >= basis.since.stamp;
-  if (key === null && basis.key !== null) return stampedAfter;
+  if (key === null && basis.key !== null) return stampedAfter && rank.sequence >= basis.since.sequence;
   if (rank.sequence !== basis.since.sequence || !basis.ambiguous) return rank.sequence >= basis.since.sequence;
   const answered = key === null && view.series ? wholeOf(view, view.series) : occurrence;
   return stampedAfter && (!start || answer.range !== null || toInstant(start, view.self.zone) === answered.span?.start);

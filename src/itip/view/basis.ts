@@ -5,12 +5,13 @@
 import { occurrenceAt, type Instant, type Span } from '../../time/index.js';
 import { compareRanks, hashOf } from '../rank.js';
 import { isReschedule } from '../schedule.js';
-import type { Rank, Schedule } from '../types.js';
-import { parentOf } from './layout.js';
-import { inheritedAt } from './occurrences.js';
+import type { Entry, Rank, Schedule } from '../types.js';
+import { hiddenAt, parentOf } from './layout.js';
+import { inheritedAt, leadOf } from './occurrences.js';
 import type { Basis, Layer, Occurrence, View } from './types.js';
 
 const bases = new WeakMap<Layer, Basis>();
+const versionNames = new WeakMap<Entry['slots'], Set<string>>();
 
 /** The last reschedule that concerns an occurrence. Answers from before it do not count. */
 export function basisOf(view: View, { layer, key, range }: Occurrence): Basis {
@@ -18,9 +19,28 @@ export function basisOf(view: View, { layer, key, range }: Occurrence): Basis {
   return key === null || range !== null || view.instances.has(key) ? basis : afterReturn(view, layer, key, basis);
 }
 
+/** Whether the series, or else the first instance, asks for other time in the later view than in the earlier. */
+export function asksAnew(earlier: View, later: View): boolean {
+  const [old, fresh] = [earlier, later].map((view) => leadOf(view)?.layer.newest.schedule);
+  return !old || !fresh || (old !== fresh && isReschedule(old, fresh, later.self.zone));
+}
+
 /** The keys of occurrences that a newer series brought back from a move or a cancellation. */
 export function returnedKeys(view: View): Instant[] {
   return view.hidden.map(({ layer }) => layer.key).filter((key) => !view.instances.has(key));
+}
+
+/** Whether the version that a ticket was issued for is known. In a restored calendar its mail may be missing. */
+export function knowsVersionOf({ entry: { slots } }: View, ticket: string): boolean {
+  const names =
+    versionNames.get(slots) ??
+    new Set(Object.values(slots).flatMap(({ history }) => history.map(({ rank }) => nameOf(rank))));
+  versionNames.set(slots, names);
+  return names.has(ticket.split(' ', 4).join(' '));
+}
+
+function nameOf({ sequence, stamp, date, hash }: Rank): string {
+  return `${sequence} ${stamp} ${date} ${hash}`;
 }
 
 function basisOfLayer(view: View, layer: Layer): Basis {
@@ -40,7 +60,7 @@ function lastReschedule(view: View, { slot, key }: Layer): number {
 
 function basisFrom(layer: Layer, index: number, circumstances: readonly unknown[]): Basis {
   const suffix = circumstances.length > 0 ? ` ${hashOf(circumstances)}` : '';
-  const ticketOf = ({ sequence, stamp, date, hash }: Rank): string => `${sequence} ${stamp} ${date} ${hash}${suffix}`;
+  const ticketOf = (rank: Rank): string => nameOf(rank) + suffix;
   const ranks = layer.slot.history.slice(Math.max(index, 0)).map((trace) => trace.rank);
   const since = ranks[0] ?? layer.newest.rank;
   const ambiguous = layer.slot.history[index - 1]?.rank.sequence === since.sequence;
@@ -91,7 +111,7 @@ function overrideBasis(view: View, layer: Layer, key: Instant): Basis {
 
 /** When a hidden override gives an occurrence back to its parent, that occurrence alone is rescheduled. */
 function afterReturn(view: View, parent: Layer, key: Instant, basis: Basis): Basis {
-  const hidden = view.hidden.find(({ layer }) => layer.key === key && !layer.range);
+  const hidden = hiddenAt(view, key).find(({ layer }) => !layer.range);
   if (!hidden) return basis;
   const { layer, by } = hidden;
   if (!departs(view, layer, key)) {

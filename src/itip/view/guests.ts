@@ -1,24 +1,13 @@
 import { addressProperty, isMailbox, participantOf, type Participant } from '../../ical/index.js';
 import { isUs } from '../addresses.js';
 import type { Answer } from '../types.js';
-import { guestAnswerFor, keyOfRecord, ownAnswerFor } from './answers.js';
+import { guestAnswerFor, ownAnswerFor, removalsOf } from './answers.js';
+import { keyOfRecord } from './records.js';
 import type { Occurrence, View } from './types.js';
 
 /** An attendee with the answer that counts. */
 export interface Guest extends Participant {
   readonly answer: Answer | null;
-}
-
-const answersByGuest = new WeakMap<readonly Answer[], Map<string, Answer[]>>();
-
-function answersOf({ entry }: View): Map<string, Answer[]> {
-  let index = answersByGuest.get(entry.answers);
-  if (!index) {
-    index = new Map();
-    for (const answer of entry.answers) index.set(answer.guest, [...(index.get(answer.guest) ?? []), answer]);
-    answersByGuest.set(entry.answers, index);
-  }
-  return index;
 }
 
 /** The attendees as the organizer wrote them. Senders may leave them out of an instance that changed nothing there. */
@@ -51,7 +40,9 @@ export function guestsOf(view: View, occurrence: Occurrence): Guest[] {
   admittedTo(view, occurrence).forEach(join);
   // The loop also visits what it adds, so a delegate's delegate joins too.
   for (const guest of guests.values()) {
+    const sequence = guest.answer?.rank.sequence ?? 0;
     for (const address of guest.answer?.delegatedTo?.filter(isMailbox) ?? []) {
+      if (removalsOf(view, occurrence, address).some(({ rank }) => rank.sequence > sequence)) continue;
       const parameters = { 'DELEGATED-FROM': `mailto:${guest.address}`, RSVP: 'TRUE' };
       join(participantOf(addressProperty('ATTENDEE', address, parameters)));
     }
@@ -61,9 +52,7 @@ export function guestsOf(view: View, occurrence: Occurrence): Guest[] {
 
 function answered(view: View, occurrence: Occurrence, party: Participant): Guest {
   const own = !view.organizes && isUs(party, view.self);
-  const answer = own
-    ? ownAnswerFor(view, occurrence)
-    : guestAnswerFor(view, occurrence, answersOf(view).get(party.address) ?? []);
+  const answer = own ? ownAnswerFor(view, occurrence) : guestAnswerFor(view, occurrence, party.address);
   if (answer) return { ...party, answer, partstat: answer.partstat, delegatedTo: answer.delegatedTo ?? [] };
   // Our PARTSTAT in an incoming message is never our answer.
   return { ...party, answer, partstat: own ? 'NEEDS-ACTION' : party.partstat };
@@ -77,10 +66,7 @@ function admittedTo(view: View, occurrence: Occurrence): Participant[] {
 }
 
 function isRemoved(view: View, occurrence: Occurrence, party: Participant): boolean {
-  return view.entry.removals.some(
-    (removal) =>
-      removal.guest === party.address &&
-      [null, occurrence.key].includes(keyOfRecord(view, removal)) &&
-      removal.rank.stamp >= occurrence.layer.newest.rank.stamp,
+  return removalsOf(view, occurrence, party.address).some(
+    ({ rank }) => rank.stamp >= occurrence.layer.newest.rank.stamp,
   );
 }

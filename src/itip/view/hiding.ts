@@ -12,19 +12,23 @@ export interface Effect {
   readonly wavered: readonly Rank[];
 }
 
+type Ends = (own: Rank) => boolean;
+
 export function effectOn(layer: Override, parent: Layer, local: ZoneId): Effect {
-  const ends = (trace: Trace, own: Rank): boolean => endsVersion(parent, trace, layer, own, local);
+  const endedBy = (trace: Trace): Ends => endsVersions(parent, trace, layer, local);
   const { history } = parent.slot;
   const versions = layer.slot.history.map(({ rank }) => rank);
-  const ended = ends(parent.newest, layer.newest.rank);
+  const ended = endedBy(parent.newest)(layer.newest.rank);
   if (ended && parent.newest.schedule.cancelled) return { cancelled: true, hiddenBy: undefined, wavered: [] };
   if (ended) {
-    const from = history.findLastIndex((trace) => versions.some((own) => !ends(trace, own))) + 1;
+    const from = history.findLastIndex((trace) => !versions.every(endedBy(trace))) + 1;
     const wavered = from < history.length ? [] : versions;
     return { cancelled: false, hiddenBy: (history[from] ?? parent.newest).rank, wavered };
   }
-  const interrupts = (trace: Trace): boolean =>
-    versions.some((own, index) => ends(trace, own) && !cameTogether(trace.rank, versions[index + 1]));
+  const interrupts = (trace: Trace): boolean => {
+    const ends = endedBy(trace);
+    return versions.some((own, index) => !cameTogether(trace.rank, versions[index + 1]) && ends(own));
+  };
   return { cancelled: false, hiddenBy: undefined, wavered: history.filter(interrupts).map(({ rank }) => rank) };
 }
 
@@ -32,11 +36,13 @@ function cameTogether(a: Rank, b: Rank | undefined): boolean {
   return a.stamp === b?.stamp && a.date === b.date;
 }
 
-function endsVersion(parent: Layer, { rank, schedule }: Trace, layer: Override, own: Rank, local: ZoneId): boolean {
-  if (schedule.cancelled) return own.stamp <= rank.stamp;
-  if (parent.key === layer.key) return compareRanks(rank, own) > 0;
+/** Which versions of the override this version of its parent cancels or hides. */
+function endsVersions(parent: Layer, { rank, schedule }: Trace, layer: Override, local: ZoneId): Ends {
+  if (schedule.cancelled) return (own) => own.stamp <= rank.stamp;
+  if (parent.key === layer.key) return (own) => compareRanks(rank, own) > 0;
   // RFC 5545 3.8.4.4: moving a range leaves the instances that have components of their own.
-  if (rank.stamp <= own.stamp || (parent.range && !layer.range)) return false;
-  if (own.sequence < rank.sequence) return true;
-  return !parent.range && !(schedule.timing && occurrenceAt(schedule.timing, layer.key, local));
+  if (parent.range) return (own) => layer.range !== null && own.stamp < rank.stamp && own.sequence < rank.sequence;
+  let gone: boolean | undefined;
+  const isGone = (): boolean => (gone ??= !(schedule.timing && occurrenceAt(schedule.timing, layer.key, local)));
+  return (own) => own.stamp < rank.stamp && (own.sequence < rank.sequence || isGone());
 }

@@ -1,7 +1,8 @@
 import { fieldsOf } from '../../ical/index.js';
-import type { Instant, Time, ZoneId } from '../../time/index.js';
+import type { Instant, Interval, Time, ZoneId } from '../../time/index.js';
 import { weOrganize } from '../addresses.js';
 import { SERIES } from '../entry.js';
+import { groupBy } from '../group.js';
 import { compareRanks } from '../rank.js';
 import { contentOf, mergeSlots, newestOf } from '../slot.js';
 import type { Entry, Identity, Slot } from '../types.js';
@@ -23,12 +24,16 @@ export function viewOf(entry: Entry, self: Identity): View {
   return view;
 }
 
-export function covers(range: Override, key: Instant): boolean {
+export function hiddenAt(layout: Layout, key: Instant | null): readonly Hidden[] {
+  return layout.hiddenByKey.get(key) ?? [];
+}
+
+function covers(range: Override, key: Instant): boolean {
   return range.range === 'THISANDPRIOR' ? key <= range.key : key >= range.key;
 }
 
 /** The range or series that an occurrence follows unless it has a version of its own. */
-export function parentOf(layout: Layout, key: Instant): Layer | null {
+export function parentOf(layout: Pick<Layout, 'series' | 'ranges'>, key: Instant): Layer | null {
   if (layout.ranges.length === 0) return layout.series;
   const future = layout.ranges.findLast((one) => one.range === 'THISANDFUTURE' && covers(one, key));
   const prior = layout.ranges.find((one) => one.range === 'THISANDPRIOR' && covers(one, key));
@@ -58,7 +63,15 @@ function layOut(slots: Entry['slots'], local: ZoneId): Layout {
     else if (layer.range && start) ranges.push(shown);
     else instances.set(layer.key, shown);
   }
-  return { series, ranges, instances, hidden, keyOf: keyFor };
+  const hiddenByKey = groupBy(hidden, ({ layer }) => layer.key);
+  return { series, ranges, instances, hidden, hiddenByKey, stretches: stretchesOf(series, ranges), keyOf: keyFor };
+}
+
+function stretchesOf(series: Layer | null, ranges: readonly Override[]): Map<Layer | null, Interval[]> {
+  const edges = new Set(ranges.map(({ key, range }) => (range === 'THISANDPRIOR' ? key + 1 : key)));
+  const starts = [-Infinity, ...[...edges].sort((a, b) => a - b)];
+  const stretches = starts.map((start, index) => ({ start, end: starts[index + 1] ?? Infinity }));
+  return groupBy(stretches, ({ start }) => parentOf({ series, ranges }, start));
 }
 
 function layerOf<Key extends Instant | null>(slot: Slot, key: Key): Layer & { key: Key } {
@@ -70,15 +83,14 @@ function layerOf<Key extends Instant | null>(slot: Slot, key: Key): Layer & { ke
 }
 
 function overridesOf(slots: Entry['slots'], keyFor: (recurrenceId: Time) => Instant): Override[] {
-  const merged = new Map<string, { key: Instant; slot: Slot }>();
-  for (const slot of Object.values(slots)) {
+  const named = Object.values(slots).flatMap((slot) => {
     const { recurrenceId, range } = fieldsOf(slot.version.item);
-    if (!recurrenceId) continue;
-    const key = keyFor(recurrenceId);
-    const known = merged.get(`${key} ${range}`);
-    merged.set(`${key} ${range}`, { key, slot: known ? mergeSlots(known.slot, slot) : slot });
-  }
-  return [...merged.values()]
-    .map(({ key, slot }) => layerOf(slot, key))
+    return recurrenceId ? { key: keyFor(recurrenceId), range, slot } : [];
+  });
+  return [...groupBy(named, ({ key, range }) => `${key} ${range}`).values()]
+    .map((group) => {
+      const [{ key, slot }] = group;
+      return layerOf(group.length > 1 ? mergeSlots(group.map((one) => one.slot)) : slot, key);
+    })
     .sort((a, b) => a.key - b.key || compareRanks(a.newest.rank, b.newest.rank));
 }

@@ -1,4 +1,5 @@
 import {
+  DAILY_LIMIT,
   DAY,
   extentOf,
   firstSpan,
@@ -16,15 +17,18 @@ import {
 } from '../../time/index.js';
 import type { Target } from '../types.js';
 import { parentOf } from './layout.js';
-import type { Layer, Occurrence, Override, View } from './types.js';
+import type { Layer, Occurrence, View } from './types.js';
+
+/** More than a year of the densest rule allowed. */
+const MOST_LISTED = 600_000;
+/** Only occurrences that last for years are passed over in such numbers. */
+const MOST_SKIPPED = 20_000;
 
 /** A layer as a whole: the series, a range, or an instance. */
 export function wholeOf(view: View, layer: Layer): Occurrence {
   const { timing, recurrenceId } = layer.fields;
   const span = timing && firstSpan(timing, view.self.zone);
-  // Without its series, a range is no more than the instance that it names.
-  const range = layer.key !== null && view.instances.get(layer.key) === layer ? null : layer.range;
-  return { key: layer.key, range, recurrenceId, span, layer };
+  return { key: layer.key, range: isInstance(view, layer) ? null : layer.range, recurrenceId, span, layer };
 }
 
 /** The series, else the first instance that is not cancelled, else the first. */
@@ -64,26 +68,54 @@ export function liveLayers(view: View): Layer[] {
   return layers.filter((layer) => !layer.cancelled);
 }
 
-/** The occurrences that overlap the window and are not cancelled, by start. The window must be finite. */
+/**
+ * The occurrences that overlap the window and are not cancelled, by start. A rule is cut off past what
+ * can start in the window and the month before it, so that no sender can exhaust the memory.
+ */
 export function occurrencesIn(view: View, window: Interval): Occurrence[] {
-  const found = liveLayers(view).flatMap((layer) => [...occurrencesOfLayer(view, layer, window)]);
-  return found.sort((a, b) => (a.span?.start ?? 0) - (b.span?.start ?? 0));
+  const found: Occurrence[] = [];
+  const most = Math.min(MOST_LISTED, DAILY_LIMIT * (31 + (window.end - window.start) / DAY));
+  for (const layer of liveLayers(view)) {
+    for (const occurrence of occurrencesOfLayer(view, layer, window)) {
+      if (found.length >= most && !isInstance(view, layer)) break;
+      found.push(occurrence);
+    }
+  }
+  return found.sort(byStart);
+}
+
+export function byStart(a: Occurrence, b: Occurrence): number {
+  return (a.span?.start ?? 0) - (b.span?.start ?? 0);
+}
+
+/** Without its series, a range is no more than the instance that it names. */
+export function isInstance(view: View, layer: Layer): boolean {
+  return layer.key !== null && view.instances.get(layer.key) === layer;
 }
 
 /** Lazily and by start, the occurrences that take their content from this layer. */
 export function* occurrencesOfLayer(view: View, layer: Layer, window: Interval): Generator<Occurrence> {
-  const timing = view.series?.fields.timing;
-  if (layer.key !== null && view.instances.get(layer.key) === layer) {
+  if (isInstance(view, layer)) {
     const instance = wholeOf(view, layer);
     if (instance.span && overlaps(instance.span, window)) yield instance;
-    return;
   }
-  if (!timing) return;
-  const original = view.ranges.length > 0 ? originalWindow(view, layer, window) : window;
-  for (const span of original.start < original.end ? occurrences(timing, original, view.self.zone) : []) {
-    if (view.instances.has(span.start) || parentOf(view, span.start) !== layer) continue;
+  for (const stretch of view.stretches.get(layer) ?? []) yield* occurrencesOfStretch(view, layer, stretch, window);
+}
+
+function* occurrencesOfStretch(view: View, layer: Layer, stretch: Interval, window: Interval): Generator<Occurrence> {
+  const timing = view.series?.fields.timing;
+  const original = originalWindow(view, layer, window);
+  const start = Math.max(original.start, stretch.start);
+  if (!timing || start >= original.end) return;
+  // What starts in the stretch may reach into a window that lies after it.
+  const end = Math.min(original.end, Math.max(stretch.end, start + 1));
+  let skipped = 0;
+  for (const span of occurrences(timing, { start, end }, view.self.zone)) {
+    if (span.start >= stretch.end || skipped > MOST_SKIPPED) return;
+    if (view.instances.has(span.start)) continue;
     const occurrence = following(view, layer, span);
-    if (!layer.range || (occurrence.span && overlaps(occurrence.span, window))) yield occurrence;
+    if (span.start >= stretch.start && occurrence.span && overlaps(occurrence.span, window)) yield occurrence;
+    else skipped++;
   }
 }
 
@@ -125,14 +157,9 @@ function shifted(span: Span, key: Instant, range: Timing, local: ZoneId): Span {
   return firstSpan({ start, end: timeLike(start, toInstant(start, local) + length, local) }, local);
 }
 
-/** Where in the unmoved series to look for this layer's occurrences. It ends where the next range begins. */
+/** Where in the unmoved series to look for those of this layer's occurrences that overlap the window. */
 function originalWindow(view: View, layer: Layer, window: Interval): Interval {
   const span = layer.key === null ? null : wholeOf(view, layer).span;
-  const key = layer.key ?? -Infinity;
-  const next = view.ranges.find((one: Override) => one.range === 'THISANDFUTURE' && one.key > key);
-  const start = span ? window.start - (span.end - key) - DAY : window.start;
-  const end = span ? window.end - (span.start - key) + DAY : window.end;
-  return layer.range === 'THISANDPRIOR'
-    ? { start, end: Math.min(end, key + 1) }
-    : { start: Math.max(start, key), end: Math.min(end, next?.key ?? Infinity) };
+  if (layer.key === null || !span) return window;
+  return { start: window.start - (span.end - layer.key) - DAY, end: window.end - (span.start - layer.key) + DAY };
 }

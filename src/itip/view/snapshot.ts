@@ -11,10 +11,11 @@ import {
 } from '../../ical/index.js';
 import { occurrenceAt, timeLike, type Instant, type Time, type Timing } from '../../time/index.js';
 import { endedBefore, withoutWindow } from '../split.js';
-import { keyOfRecord } from './answers.js';
+import { tookFirstOnly } from './answers.js';
 import { returnedKeys } from './basis.js';
 import { guestsOf, type Guest } from './guests.js';
 import { liveLayers, occurrenceOf, wholeOf } from './occurrences.js';
+import { keyOfRecord } from './records.js';
 import type { Occurrence, View } from './types.js';
 
 /** An occurrence as a component of its own, with the answers that count. */
@@ -55,6 +56,14 @@ export function snapshotOf(view: View): CalendarItem[] {
   });
 }
 
+/** The keys at which guests or answers may differ from those of the layer; null if they may anywhere. */
+export function apartKeys(view: View): Set<Instant | null> | null {
+  const { answers, ownAnswers, removals } = view.entry;
+  const records = [...answers, ...ownAnswers, ...removals];
+  if (records.some((record) => record.range) || answers.some(tookFirstOnly)) return null;
+  return new Set([...records.map((record) => keyOfRecord(view, record)), ...returnedKeys(view)]);
+}
+
 /** Occurrences that follow the series in all but their answers. */
 export function answeredApart(view: View): Occurrence[] {
   const answers = [...view.entry.answers, ...view.entry.ownAnswers].filter((answer) => !answer.range);
@@ -68,6 +77,19 @@ export function answeredApart(view: View): Occurrence[] {
     .sort((a, b) => a - b)
     .flatMap((key) => occurrenceOf(view, key) ?? [])
     .filter((one) => !one.layer.cancelled && partstats(one) !== partstats(wholeOf(view, one.layer)));
+}
+
+/** Occurrences that follow the series, but have a guest more: a delegate, or someone admitted to them alone. */
+export function withOwnGuests(view: View): Occurrence[] {
+  return answeredApart(view).filter((one) => {
+    const usual = new Set(guestsOf(view, wholeOf(view, one.layer)).map(({ address }) => address));
+    return guestsOf(view, one).some(({ address }) => !usual.has(address));
+  });
+}
+
+/** What an organizer edits: every component that has guests to tell. */
+export function componentsOf(view: View): CalendarItem[] {
+  return [...snapshotOf(view), ...withOwnGuests(view).map((one) => itemOf(view, one))];
 }
 
 /** The entry as another calendar program should see it; nothing if it is cancelled. */

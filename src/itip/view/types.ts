@@ -1,5 +1,5 @@
 import type { Fields, Range } from '../../ical/index.js';
-import type { Instant, Span, Time } from '../../time/index.js';
+import type { Instant, Interval, Span, Time } from '../../time/index.js';
 import type { Entry, Identity, Rank, Slot, Trace, Version } from '../types.js';
 
 /** The last reschedule of something, as far as answers are concerned. */
@@ -48,6 +48,9 @@ export interface Layout {
   readonly ranges: readonly Override[];
   readonly instances: ReadonlyMap<Instant, Override>;
   readonly hidden: readonly Hidden[];
+  readonly hiddenByKey: ReadonlyMap<Instant | null, readonly Hidden[]>;
+  /** For the series and each range, the keys that follow it, in order. */
+  readonly stretches: ReadonlyMap<Layer | null, readonly Interval[]>;
   readonly keyOf: (recurrenceId: Time) => Instant;
 }
 

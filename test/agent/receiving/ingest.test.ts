@@ -5,6 +5,7 @@ import { readMail } from '../../../src/imip/index.js';
 import type { AgentEvent } from '../../../src/index.js';
 import {
   ADA,
+  attendee,
   BOB,
   BOSS,
   calendar,
@@ -230,4 +231,31 @@ it('tells listeners what happened, and a listener that throws harms nothing', as
     `reply.received ${ADA} ${UID} null`,
     `proposal.received ${BOB} ${UID} null`,
   ]);
+});
+
+describe('one batch and the same mails one by one', () => {
+  const [a, b] = [{ UID: 'a' }, { UID: 'b' }];
+
+  it.each([
+    ['moves into a slot', { ...b, DTSTART: june(4) }, { DTSTART: june(4), SEQUENCE: 1 }, ['DECLINED', 'ACCEPTED']],
+    ['is renamed', b, { SUMMARY: 'Renamed' }, ['ACCEPTED', 'DECLINED']],
+  ])('give the slot to the same booking when the first %s', async (_, second, change, wanted) => {
+    const letters = [request(0, a), request(0, second), request(1, { ...a, ...change })];
+    for (const batches of [[letters], letters.map((one) => [one])]) {
+      const { room } = await openRoom();
+      for (const batch of batches) await deliver(room, ...batch);
+      expect((await room.agenda(JUNE)).map(({ partstat }) => partstat)).toEqual(wanted);
+    }
+  });
+});
+
+it('keeps the part of a REPLY that is about an occurrence that comes later', async () => {
+  const { room, invite } = await openRoom();
+  await invite();
+  const ours = { ORGANIZER: `mailto:${ROOM}`, ATTENDEE: attendee(ADA, 'ACCEPTED') };
+  const parts = [event(1, ours), event(1, { ...ours, SEQUENCE: 1, 'RECURRENCE-ID': june(5) })];
+  await deliver(room, letter('REPLY', parts, ADA));
+  await room.addOccurrence(UID, { start: juneIso(5) });
+  expect((await room.agenda(JUNE)).map((item) => guestsIn(item)[ADA])).toEqual(['ACCEPTED', 'ACCEPTED']);
+  expect(outcomes(await room.log())).toEqual(['applied']);
 });

@@ -1,0 +1,154 @@
+import {
+  addressProperty,
+  fieldsOf,
+  freeBusyProperty,
+  participantOf,
+  textProperty,
+  utcProperty,
+  withParameters,
+  withProperties,
+  withTiming,
+  type CalendarItem,
+  type Participant,
+  type Property,
+} from '../../ical/index.js';
+import { inZone, SECOND, UTC, type Instant, type Interval } from '../../time/index.js';
+import { organizerOf } from '../addresses.js';
+import { groupBy } from '../group.js';
+import { answerOf, TICKET, withOwnAnswer } from '../methods/reply.js';
+import { rankOf } from '../rank.js';
+import type { Done, Entry, Outgoing } from '../types.js';
+import { basisOf } from '../view/basis.js';
+import { ownAttendee } from '../view/guests.js';
+import { viewOf } from '../view/layout.js';
+import { itemOf } from '../view/snapshot.js';
+import type { Occurrence, View } from '../view/types.js';
+import { nextStamp, numberProperty, shaped, withOneUid } from './outgoing.js';
+
+export type Partstat = 'ACCEPTED' | 'DECLINED' | 'TENTATIVE' | 'IN-PROCESS' | 'COMPLETED';
+
+/** An answer to one series, range or occurrence. */
+export interface Verdict {
+  readonly subject: Occurrence;
+  readonly partstat: Partstat | 'DELEGATED';
+  readonly comment?: string;
+  readonly percentComplete?: number;
+  readonly delegate?: string;
+}
+
+/** Past this many, instances with the same answer share a mail, or one invitation could call for thousands. */
+const MOST_SINGLE_MAILS = 50;
+
+/** We answer as the address that was invited; through a list, as our main address. */
+export function speakingAs(view: View, subject: Occurrence): Participant {
+  const { addresses, name } = view.self;
+  return (
+    ownAttendee(view, subject) ?? participantOf(addressProperty('ATTENDEE', addresses[0], name ? { CN: name } : {}))
+  );
+}
+
+/** The parts of a mail from us, as a guest, to the organizer. */
+export function toOrganizer(view: View, subject: Occurrence): Pick<Outgoing, 'from' | 'to' | 'inReplyTo'> {
+  const mailbox = organizerOf(view.entry)?.mailbox;
+  return {
+    from: speakingAs(view, subject).address,
+    to: mailbox ? [mailbox] : [],
+    inReplyTo: subject.layer.version.messageId,
+  };
+}
+
+/**
+ * Records the answers and writes the REPLYs. Instances that agree with the series go with it. Each other one
+ * gets a mail of its own, since a mail shows one answer.
+ */
+export function giveAnswers(view: View, verdicts: readonly Verdict[], now: Instant): Done {
+  const series = verdicts.find((one) => one.subject.key === null);
+  const apart = verdicts.filter((one) => one.partstat !== series?.partstat);
+  const withSeries = verdicts.filter((one) => one.partstat === series?.partstat);
+  const groups = [
+    ...groupBy(withSeries, () => null).values(),
+    ...groupBy(apart, (one) => (apart.length > MOST_SINGLE_MAILS ? one.partstat : one)).values(),
+  ];
+  const firstStamp = nextStamp(view, now);
+  let { entry } = view;
+  const replies = groups.map((group, index) => {
+    const items = group.map((verdict) => {
+      const item = replyItem(view, verdict, firstStamp + index * SECOND);
+      entry = recordReply(entry, item, view, verdict.subject);
+      return item;
+    });
+    return { lead: group[0], items: withOneUid(items) };
+  });
+  const outgoing = replies.map(({ lead: { subject, partstat, comment }, items }): Outgoing => {
+    const whole = itemOf(viewOf(entry, view.self), subject);
+    return {
+      method: 'REPLY',
+      purpose: 'reply',
+      ...toOrganizer(view, subject),
+      items,
+      subject: whole,
+      partstat,
+      comment,
+    };
+  });
+  return { entry, outgoing };
+}
+
+/** Tells the asker our busy times, and nothing about what fills them. */
+export function tellBusyTimes(
+  view: View,
+  subject: Occurrence,
+  window: Interval,
+  busy: readonly Interval[],
+  now: Instant,
+): Done {
+  const stamp = nextStamp(view, now);
+  const attendee = withParameters(speakingAs(view, subject).property, { PARTSTAT: null, RSVP: null });
+  const asked = withTiming(itemOf(view, subject), { start: inZone(window.start, UTC), end: inZone(window.end, UTC) });
+  const item = shaped(
+    'REPLY',
+    withProperties(asked, { ATTENDEE: attendee, FREEBUSY: busy.map(freeBusyProperty), [TICKET]: null }),
+    stamp,
+  );
+  const reply: Outgoing = {
+    method: 'REPLY',
+    purpose: 'freebusy-reply',
+    ...toOrganizer(view, subject),
+    items: [item],
+    subject: item,
+  };
+  return { entry: recordReply(view.entry, item, view, subject), outgoing: [reply] };
+}
+
+function recordReply(entry: Entry, item: CalendarItem, view: View, subject: Occurrence): Entry {
+  const {
+    attendees: [party],
+    stamp,
+  } = fieldsOf(item);
+  if (!party || stamp === null) return entry;
+  const answer = { ...answerOf(item, party, rankOf(item, stamp, stamp)), givenTo: basisOf(view, subject).ticket };
+  return { ...withOwnAnswer(entry, answer), lastStamp: stamp };
+}
+
+/** Our line with this answer, and that of a delegate. */
+export function answeringLines(view: View, { subject, partstat, delegate }: Verdict): Property[] {
+  const own = speakingAs(view, subject);
+  const delegatedTo = delegate ? `mailto:${delegate}` : null;
+  const line = withParameters(own.property, { PARTSTAT: partstat, RSVP: null, 'DELEGATED-TO': delegatedTo });
+  return delegate
+    ? [line, addressProperty('ATTENDEE', delegate, { 'DELEGATED-FROM': `mailto:${own.address}` })]
+    : [line];
+}
+
+function replyItem(view: View, verdict: Verdict, stamp: Instant): CalendarItem {
+  const completed = verdict.partstat === 'COMPLETED';
+  const percent = verdict.percentComplete ?? (completed ? 100 : undefined);
+  const item = withProperties(itemOf(view, verdict.subject), {
+    ATTENDEE: answeringLines(view, verdict),
+    [TICKET]: textProperty(TICKET, basisOf(view, verdict.subject).ticket),
+    'PERCENT-COMPLETE': percent === undefined ? null : numberProperty('PERCENT-COMPLETE', percent),
+    COMPLETED: completed ? utcProperty('COMPLETED', stamp) : null,
+    FREEBUSY: null,
+  });
+  return shaped('REPLY', item, stamp, verdict.comment);
+}

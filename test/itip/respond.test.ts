@@ -1,0 +1,55 @@
+import { describe, expect, it } from 'vitest';
+import { fieldsOf } from '../../src/ical/index.js';
+import { delegate } from '../../src/itip/index.js';
+import { ADA, attendee, event, june, letter, NOW, request, ROOM, UID } from '../support/calendar.js';
+import { Desk } from '../support/desk.js';
+
+const WEEKLY = request(0, { RRULE: 'FREQ=WEEKLY;COUNT=2' });
+const MOVED = { SEQUENCE: 1, 'RECURRENCE-ID': june(10), DTSTART: june(11) };
+
+it('answers under one UID where Exchange wrapped that of an instance', () => {
+  const desk = new Desk();
+  const inner = Buffer.from(`vCal-Uid\x01\0\0\0${UID}\0`).toString('hex');
+  desk.receive(WEEKLY, request(1, { ...MOVED, UID: `040000008200E00074C5B7101A82E008${'0'.repeat(48)}${inner}` }));
+  const [{ calendar }] = desk.respond('ACCEPTED');
+  expect(calendar.match(/^UID:.*/gm)).toEqual([`UID:${UID}`, `UID:${UID}`]);
+});
+
+it('names us and the delegate in an invitation that came through a list', () => {
+  const desk = new Desk();
+  desk.receive(request(0, { ATTENDEE: attendee('team@example.org') }));
+  const [, passed] = desk.take(delegate(desk.entry(), { to: ADA }, desk.actor));
+  expect(fieldsOf(passed.items[0]).attendees).toMatchObject([
+    { address: 'team@example.org' },
+    { address: ROOM, partstat: 'DELEGATED', delegatedTo: [ADA] },
+    { address: ADA, delegatedFrom: [ROOM] },
+  ]);
+});
+
+describe('our answer in Sent', () => {
+  function restored(first: ReturnType<typeof request>, ...inbox: ReturnType<typeof request>[]) {
+    const [original, desk] = [new Desk(), new Desk()];
+    original.receive(first);
+    const [{ calendar }] = original.respond('ACCEPTED');
+    desk.receive(...inbox);
+    desk.decide({ ics: calendar, from: ROOM }, { origin: 'sent', date: NOW });
+    return desk.partstats();
+  }
+
+  it('does not count for a reschedule that was still under way when it was given', () => {
+    const clear = request(0, { TRANSP: 'TRANSPARENT' });
+    expect(restored(clear, clear, request(1))).toEqual(['NEEDS-ACTION']);
+    expect(restored(WEEKLY, WEEKLY, request(1, { ...MOVED, SEQUENCE: 0 }))).toEqual(['ACCEPTED', 'NEEDS-ACTION']);
+  });
+
+  it('counts by its SEQUENCE where the mail that it answered is gone', () => {
+    expect(restored(request(), request(1, { SUMMARY: 'Renamed' }))).toEqual(['ACCEPTED']);
+  });
+
+  it('from another program does not cover an instance that moved under a higher SEQUENCE', () => {
+    const desk = new Desk();
+    desk.receive(WEEKLY, request(1, MOVED));
+    desk.decide(letter('REPLY', event(2, { ATTENDEE: attendee(ROOM, 'ACCEPTED') }), ROOM), { origin: 'sent' });
+    expect(desk.partstats()).toEqual(['ACCEPTED', 'NEEDS-ACTION']);
+  });
+});
