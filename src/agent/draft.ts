@@ -79,12 +79,18 @@ export class Draft {
     const queued: number[] = [];
     if (this.letters.length > 0) {
       const { mailRows } = await import('./mail-rows.js');
-      for await (const rows of mailRows(this.scope, this.letters.splice(0)))
+      for await (const rows of mailRows(this.scope, await this.takeLetters()))
         queued.push(...(await this.tables.outbox.add(rows)));
     }
     const events = await eventsOf(this.scope, this.tables, this.notices.splice(0), (uid) => this.entry(uid));
     queued.push(...(await this.tables.outbox.add(webhookRows(this.scope, events))));
     return { queued, events, changed: this.changed };
+  }
+
+  private async takeLetters(): Promise<Draft['letters']> {
+    const letters = this.letters.splice(0);
+    if (!this.scope.account.caldav) return letters;
+    return (await import('./mirroring/servers-mail.js')).withoutServersMail(this.tables, letters);
   }
 
   private recordOf(entry: Entry): EntryRecord {

@@ -5,6 +5,7 @@ import type { Client } from './http.js';
 import { etagOf, listCalendar, nameOf } from './listing.js';
 import { CalendarError } from './types.js';
 import type { Collection, Departure, Listing, Place, Resource, Written } from './types.js';
+import { hasUid } from './uid.js';
 
 const NAMESPACES = { 'xmlns:d': 'DAV:', 'xmlns:c': 'urn:ietf:params:xml:ns:caldav' };
 const CALENDAR_TYPE = { 'content-type': 'text/calendar; charset=utf-8' };
@@ -106,7 +107,7 @@ export class ServerCalendar implements Collection {
       });
       // The server matches any part of a UID.
       const texts = members?.map(({ props }) => textOf(child(props, 'calendarData')) ?? '') ?? [];
-      if (texts.some((text) => text.replace(/\r|\r?\n[ \t]|\\/g, '').includes(`\nUID:${uid}\n`))) return true;
+      if (texts.some((text) => hasUid(text, uid))) return true;
     }
     return false;
   }

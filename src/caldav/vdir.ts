@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileFault } from '../config/index.js';
 import { CalendarError } from './types.js';
 import type { Collection, Departure, Listing, Place, Resource, Written } from './types.js';
+import { hasUid } from './uid.js';
 
 const CLASH: Written = { outcome: 'clash' };
 /** Files are stamped by a coarser clock than ours. */
@@ -102,7 +103,8 @@ export class Vdir implements Collection {
     for (const folder of folders.filter((one) => one !== this.path && !except.includes(one))) {
       for (const { name, uid } of departures) {
         const found = await stat(join(folder, name)).catch(() => null);
-        if (found && found.ctimeMs >= this.listedBefore) moved.add(uid);
+        const isFresh = found?.isFile() && found.ctimeMs >= this.listedBefore;
+        if (isFresh && hasUid(await readFile(join(folder, name), 'utf8').catch(() => ''), uid)) moved.add(uid);
       }
     }
     return moved;

@@ -53,6 +53,12 @@ export async function takeMissing(
   const hasMoved = ({ view }: Loss): boolean => how.moved.has(view.entry.uid);
   const deleted = losses.filter((loss) => !hasMoved(loss));
   await carryOut(draft, key, losses.filter(hasMoved), takeMove);
+  await draft.tables.activity.add(
+    losses.filter(hasMoved).map(({ view, record }) => {
+      const reason = 'it is in another calendar now, so nobody is told of a deletion';
+      return logRow(draft, { source: `${key}/${record.name}`, uid: view.entry.uid, outcome: 'ignored', reason });
+    }),
+  );
   if (deleted.length > (how.vanished ? 0 : how.maxDeletions)) await hold(draft, key, deleted, how.vanished);
   else await carryOut(draft, key, deleted, takeDeletion);
 }

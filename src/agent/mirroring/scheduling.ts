@@ -30,16 +30,23 @@ export function scheduledLike(property: Property, model?: Property): Property {
   return withParameters(property, Object.fromEntries(SCHEDULING.map((name) => [name, wanted?.[name] ?? null])));
 }
 
-/** Drops the mail that must not leave. Where `items` name someone twice, the later one counts. */
+/** Drops the mail that must not leave. */
 export function withDueMail({ entry, outgoing }: Done, items: readonly CalendarItem[], occasion: Occasion): Done {
-  const parties = items
-    .map(fieldsOf)
-    .flatMap(({ attendees, organizer }) => [...attendees, ...(organizer ? [organizer] : [])]);
-  const served = new Map(parties.map((party) => [party.address, isLeftToServer(party, occasion.serverSchedules)]));
-  const due = outgoing
-    .filter((mail) => !occasion.first && !isAboutThePast(mail, occasion))
-    .map((mail) => ({ ...mail, to: mail.to.filter((mailbox) => !served.get(mailbox.toLowerCase())) }));
-  return { entry, outgoing: due.filter(({ to }) => to.length > 0) };
+  const due = outgoing.filter((mail) => !occasion.first && !isAboutThePast(mail, occasion));
+  return { entry, outgoing: withoutServed(due, items, occasion.serverSchedules) };
+}
+
+/** Leaves out the recipients whom these components leave to the server. Of two that name someone, the later counts. */
+export function withoutServed(
+  outgoing: readonly Outgoing[],
+  items: readonly CalendarItem[],
+  serverSchedules: boolean,
+): Outgoing[] {
+  const parties = items.map(fieldsOf).flatMap(({ attendees, organizer }) => attendees.concat(organizer ?? []));
+  const served = new Map(parties.map((party) => [party.address, isLeftToServer(party, serverSchedules)]));
+  return outgoing
+    .map((mail) => ({ ...mail, to: mail.to.filter((mailbox) => !served.get(mailbox.toLowerCase())) }))
+    .filter(({ to }) => to.length > 0);
 }
 
 function isAboutThePast({ items, subject, previous }: Outgoing, { now, self }: Actor): boolean {

@@ -1,0 +1,123 @@
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe } from 'vitest';
+import { ADA, attendee, calendar, event, ROOM, type Properties } from './calendar.js';
+import { startProxy, startRadicale, type TestRadicale } from './radicale.js';
+import { describeWith, tempDirectory } from './servers.js';
+import { openWorld } from './world.js';
+
+export const ALARM =
+  'BEGIN:VALARM\r\nACTION:DISPLAY\r\nDESCRIPTION:Private reminder\r\nTRIGGER:-PT10M\r\nEND:VALARM\r\n';
+
+export const ownMeeting = (properties: Properties = {}) =>
+  calendar(null, event(0, { ORGANIZER: `mailto:${ROOM}`, ATTENDEE: attendee(ADA), ...properties }));
+
+export const ownEvent = (properties: Properties = {}) =>
+  calendar(null, event(0, { UID: 'dentist', SUMMARY: 'Dentist', ORGANIZER: null, ATTENDEE: null, ...properties }));
+
+/** Adds lines to the first event. */
+export const adding = (lines: string) => (text: string) =>
+  text.replace('END:VEVENT', `${lines.trimEnd()}\r\nEND:VEVENT`);
+
+interface Hands {
+  put(name: string, text: string): unknown;
+  remove(name: string): unknown;
+  rename(from: string, to: string): unknown;
+  /** Into another calendar of the same user. */
+  moveAway(name: string): unknown;
+  vanish(): unknown;
+}
+
+/** A calendar as its owner's program uses it. Both kinds keep one file for each resource. */
+function shelfOf(folder: string, hands: Hands) {
+  const names = () =>
+    readdirSync(folder)
+      .filter((name) => !name.startsWith('.'))
+      .sort();
+  const read = (name = names()[0]) => readFileSync(join(folder, name), 'utf8').replace(/\r?\n[ \t]/g, '');
+  const edit = async (change: (text: string) => string, name = names()[0]) => {
+    if (change(read(name)) === read(name)) throw new Error(`the edit changes nothing in ${read(name)}`);
+    await hands.put(name, change(read(name)));
+  };
+  return { ...hands, folder, names, read, edit };
+}
+
+export function vdirShelf() {
+  const folder = join(tempDirectory(), 'work');
+  const at = (name: string) => join(folder, name);
+  mkdirSync(folder);
+  const shelf = shelfOf(folder, {
+    put: (name, text) => {
+      writeFileSync(at('.draft'), text);
+      renameSync(at('.draft'), at(name));
+    },
+    remove: (name) => rmSync(at(name)),
+    rename: (from, to) => renameSync(at(from), at(to)),
+    moveAway: (name) => {
+      mkdirSync(at('../home'));
+      renameSync(at(name), at(`../home/${name}`));
+    },
+    vanish: () => rmSync(folder, { recursive: true }),
+  });
+  return { ...shelf, settings: (more = {}) => ({ vdir: { path: folder, ...more } }) };
+}
+
+/** rsvpd reaches the server through `proxy`; the owner's program goes straight there. */
+export async function serverShelf(radicale: TestRadicale) {
+  const user = await radicale.newUser();
+  const { dav, origin, path } = user;
+  const proxy = await startProxy(origin);
+  const move = (from: string, to: string) =>
+    dav('MOVE', from, undefined, { destination: new URL(to, origin + path).href });
+  const shelf = shelfOf(user.storage, {
+    put: (name, text) => dav('PUT', name, text),
+    remove: (name) => dav('DELETE', name),
+    rename: move,
+    moveAway: async (name) => {
+      await dav('MKCALENDAR', '../home/');
+      await move(name, `../home/${name}`);
+    },
+    vanish: () => dav('DELETE'),
+  });
+  const access = { ...user.settings, url: proxy.origin + path };
+  return { ...shelf, proxy, dav, access, settings: (more = {}) => ({ caldav: { ...access, ...more } }) };
+}
+
+export type Shelf = ReturnType<typeof vdirShelf> | Awaited<ReturnType<typeof serverShelf>>;
+
+export function describeWithRadicale(
+  name: string,
+  body: (newShelf: () => ReturnType<typeof serverShelf>) => void,
+): void {
+  describeWith(['radicale'], name, () => {
+    let radicale: TestRadicale;
+    beforeAll(async () => {
+      radicale = await startRadicale();
+    });
+    body(() => serverShelf(radicale));
+  });
+}
+
+export function describeOnBothCalendars(name: string, body: (newShelf: () => Promise<Shelf>) => void): void {
+  describe(`${name}, in a vdir`, () => body(async () => vdirShelf()));
+  describeWithRadicale(`${name}, on Radicale`, body);
+}
+
+/** ROOM's account with these settings. */
+export async function openRoom(settings: object, store = ':memory:', top: object = {}) {
+  const world = await openWorld(store, { [ROOM]: settings }, top);
+  const [room] = world.accounts;
+  /** Syncs twice, since an echo would show in the second, and takes the mail that has left. */
+  const syncedMail = async () => {
+    await room.sync();
+    await room.sync();
+    return (await world.intercept()).sort((a, b) => `${a.method}${a.to}`.localeCompare(`${b.method}${b.to}`));
+  };
+  /** The same as lines, such as "REQUEST ada" and "REPLY boss ACCEPTED". */
+  const sync = async () =>
+    (await syncedMail()).map(({ method, to, ics }) => {
+      const answer = method === 'REPLY' ? /PARTSTAT=([\w-]+)/.exec(ics)?.[1] : undefined;
+      return [method, to.split('@')[0], answer, /RECURRENCE-ID.*:2030(\d{4})/.exec(ics)?.[1]].filter(Boolean).join(' ');
+    });
+  return { ...world, room, sync, syncedMail };
+}
