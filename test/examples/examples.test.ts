@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ADA, mail, reply, ROOM } from '../support/calendar.js';
-import { builtCommand } from '../support/cli.js';
+import { builtModule } from '../support/cli.js';
 import { eventually, freePort, startProcess, tempDirectory, type Child } from '../support/servers.js';
 import { API, startSite, TOKEN } from '../support/site.js';
 import { startSmtp, type SmtpSink } from '../support/smtp.js';
@@ -20,7 +20,7 @@ describe('the example', () => {
   it('of the library runs where the package is installed', async () => {
     const [cwd, smtp, listen] = [tempDirectory(), await startSmtp(), `127.0.0.1:${await freePort()}`];
     mkdirSync(join(cwd, 'node_modules'));
-    symlinkSync(join(await builtCommand(), '../../../..'), join(cwd, 'node_modules/rsvpd'));
+    symlinkSync(join(await builtModule('src/index.js'), '../../..'), join(cwd, 'node_modules/rsvpd'));
     copyFileSync('examples/library.mjs', join(cwd, 'library.mjs'));
     const config = {
       store: './rsvpd.db',

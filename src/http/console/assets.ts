@@ -5,7 +5,8 @@ import type { FastifyInstance } from 'fastify';
 import { OPEN } from '../access/gate.js';
 import { TEMPLATES } from './views.js';
 
-const STYLESHEETS = ['base.css', 'parts.css', 'week.css'];
+/** In this order, for later rules override earlier ones. */
+const STYLESHEETS = ['base.css', 'frame.css', 'forms.css', 'parts.css', 'week.css', 'grid.css'];
 
 /** Returns the stylesheet's path, which changes with its content. */
 export async function serveAssets(app: FastifyInstance): Promise<string> {
