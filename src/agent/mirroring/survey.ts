@@ -85,7 +85,8 @@ export function identify(
 
 function sightingOf(resource: Resource, head: ResourceHead | undefined): Sighting {
   const { entries, problems } = contentsOf(resource);
-  const [only, second] = entries;
+  // Free/busy time is never written to a calendar, so as an entry it would be removed from there.
+  const [only, second] = entries.filter(({ items }) => items[0]?.component.name !== 'VFREEBUSY');
   if (only && !second && problems.length === 0)
     return { id: idOfUid(only.uid), resource, uid: only.uid, items: only.items };
   const problem = problems[0] ?? (second ? 'it holds more than one UID' : 'it holds no event, to-do or journal');

@@ -97,6 +97,14 @@ describe('a folder', () => {
     expect(shelf.read('a.ics')).toContain('Hall');
   });
 
+  it("leaves free/busy files and the owner's cancelled events where they are", async () => {
+    const shelf = vdirShelf();
+    shelf.put('busy.ics', ownEvent({ UID: 'busy' }).replaceAll('VEVENT', 'VFREEBUSY'));
+    shelf.put('off.ics', ownEvent({ STATUS: 'CANCELLED' }));
+    await (await openRoom(shelf.settings())).sync();
+    expect(shelf.names()).toEqual(['busy.ics', 'off.ics']);
+  });
+
   it('takes a copy for the original when that goes', async () => {
     const shelf = vdirShelf();
     const { room, sync } = await withMeetings(shelf, 5);
