@@ -23,8 +23,8 @@ export async function readPartialMail(mail: PartialMail): Promise<Mail> {
     ({ header } = splitHeader(mail.header, new Budget()));
     const parser = new MimeParser();
     const children = mail.parts.map(({ info, content }) => parser.open(partOf(info, content), 1));
-    const labels = { ...containerOf(header), filename: null, contentId: null, encoding: '7bit' };
-    return await interpret({ ...labels, size: 0, header, body: NO_BYTES, children }, false);
+    const labels = { filename: null, contentId: null, encoding: '7bit', ...containerOf(header) };
+    return await interpret({ size: 0, header, body: NO_BYTES, children, ...labels }, false);
   } catch (error) {
     return failedMail(error, header);
   }
@@ -32,7 +32,7 @@ export async function readPartialMail(mail: PartialMail): Promise<Mail> {
 
 function partOf(info: PartInfo, content: Buffer): Part {
   const filename = info.filename && decodeWords(info.filename);
-  return { ...info, filename, size: content.length || info.size, header: [], body: content, children: [] };
+  return { header: [], body: content, ...info, filename, size: content.length || info.size, children: [] };
 }
 
 /** A report stays one, or what it quotes would be taken for an invitation. */

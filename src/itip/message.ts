@@ -65,8 +65,8 @@ export function messagesOf(calendar: Calendar, envelope: Envelope): Extracted[] 
     const error = problems.find((one) => one.severity === 'error');
     const result = error
       ? refused(null, 'malformed', describeProblem(error))
-      : toMessage({ ...envelope, items, partial: calendar.partial }, method, uid);
-    return 'outcome' in result ? { ...about, message: null, decision: result } : { ...about, message: result };
+      : toMessage({ items, partial: calendar.partial, ...envelope }, method, uid);
+    return 'outcome' in result ? { message: null, decision: result, ...about } : { message: result, ...about };
   });
 }
 
@@ -86,14 +86,14 @@ function toMessage(
   const excess = rangeExcess(draft);
   if (excess) return refused(null, 'past-limit', excess);
   const describesEvent = ['PUBLISH', 'REQUEST', 'ADD'].includes(method) && !draft.partial;
-  if (!describesEvent) return { ...draft, method, uid, kind };
+  if (!describesEvent) return { method, uid, kind, ...draft };
   const [first, ...rest] = draft.items;
   const items = [asVersion(first, method), ...rest.map((item) => asVersion(item, method))] as const;
   const needsStart = kind === 'VEVENT' || method === 'ADD' || (kind === 'VFREEBUSY' && method === 'REQUEST');
   if (needsStart && items.some((item) => !fieldsOf(item).timing)) {
     return refused(null, 'malformed', `the ${kind} has no DTSTART`);
   }
-  return { ...draft, method, uid, kind, items };
+  return { method, uid, kind, ...draft, items };
 }
 
 /** An ADD is an instance named by its own start; an instance without a start has not moved. */

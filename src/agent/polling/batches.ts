@@ -69,7 +69,7 @@ async function fetchGroup(
   }
   const mails = group.flatMap(({ uid, answer }) => {
     const found = downloads.get(uid);
-    return found ? [{ ...found, uid, answer }] : [];
+    return found ? [{ uid, answer, ...found }] : [];
   });
   return { mails, unread };
 }

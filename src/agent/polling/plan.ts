@@ -33,7 +33,7 @@ export async function plan(fetcher: Fetcher, cursor: Cursor, uids: readonly numb
   const arrivals = await fetcher.arrivals(wanted.map(({ uid }) => uid).filter((uid) => needsArrival(cursor, uid)));
   return wanted.flatMap((mail) => {
     const treatment = treatmentOf(cursor, mail.uid, arrivals.get(mail.uid));
-    return treatment === 'skip' ? [] : [{ ...mail, answer: treatment === 'answer' }];
+    return treatment === 'skip' ? [] : [{ answer: treatment === 'answer', ...mail }];
   });
 }
 

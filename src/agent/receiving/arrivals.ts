@@ -42,7 +42,7 @@ export function arrivalsOf(incoming: IncomingMail, now: Instant): Arrival[] {
     return messagesOf({ ...calendar, method }, envelope).map((extracted) => {
       const { uid, summary } = extracted;
       const about = { incoming, uid, method, summary, warnings: [...warnings, ...extracted.warnings] };
-      if (extracted.message) return { ...about, message: extracted.message };
+      if (extracted.message) return { message: extracted.message, ...about };
       return { ...about, outcome: extracted.decision.outcome, reason: extracted.decision.reason };
     });
   });

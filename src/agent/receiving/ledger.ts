@@ -20,7 +20,7 @@ export class Ledger {
   constructor(private readonly tables: Tables) {}
 
   add(row: NewActivity): Line {
-    const line = { ...row, id: null };
+    const line = { id: null, ...row };
     this.added.push(line);
     return line;
   }

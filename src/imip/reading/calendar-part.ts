@@ -26,7 +26,7 @@ export function readCalendarPart(part: Part, check: boolean): Findings {
   const headerMethod = method?.trim().toUpperCase() || null;
   const calendars = reading.calendars.map((calendar): MailCalendar => {
     const problems = [...calendar.problems, ...methodProblems(calendar, headerMethod, part)];
-    return { ...calendar, headerMethod, problems };
+    return { headerMethod, ...calendar, problems };
   });
   return { calendars, problems: encoding === part.encoding ? reading.problems : [MISLABELLED, ...reading.problems] };
 }

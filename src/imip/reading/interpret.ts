@@ -21,7 +21,7 @@ export async function interpret(mail: Part, check: boolean): Promise<Mail> {
 }
 
 export function blankMail(header: Header): Mail {
-  return { ...envelopeOf(header), bare: false, calendars: [], bounce: null, problems: [] };
+  return { bare: false, calendars: [], bounce: null, problems: [], ...envelopeOf(header) };
 }
 
 export function refusedMail(message: string, header: Header = []): Mail {

@@ -53,9 +53,9 @@ export function guestsOf(view: View, occurrence: Occurrence): Guest[] {
 function answered(view: View, occurrence: Occurrence, party: Participant): Guest {
   const own = !view.organizes && isUs(party, view.self);
   const answer = own ? ownAnswerFor(view, occurrence) : guestAnswerFor(view, occurrence, party.address);
-  if (answer) return { ...party, answer, partstat: answer.partstat, delegatedTo: answer.delegatedTo ?? [] };
+  if (answer) return { answer, ...party, partstat: answer.partstat, delegatedTo: answer.delegatedTo ?? [] };
   // Our PARTSTAT in an incoming message is never our answer.
-  return { ...party, answer, partstat: own ? 'NEEDS-ACTION' : party.partstat };
+  return { answer, ...party, partstat: own ? 'NEEDS-ACTION' : party.partstat };
 }
 
 function admittedTo(view: View, occurrence: Occurrence): Participant[] {

@@ -19,7 +19,7 @@ export function viewOf(entry: Entry, self: Identity): View {
   const cached = layouts.get(entry.slots);
   const layout = cached?.local === self.zone ? cached.layout : layOut(entry.slots, self.zone);
   if (layout !== cached?.layout) layouts.set(entry.slots, { local: self.zone, layout });
-  const view = { ...layout, entry, self, organizes: weOrganize(entry, self) };
+  const view = { entry, self, organizes: weOrganize(entry, self), ...layout };
   views.set(entry, view);
   return view;
 }

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import type { ImapFlow } from 'imapflow';
 import type { ImapConfig } from '../../config/index.js';
 import type { Credentials, CredentialSource } from '../credentials.js';
@@ -10,7 +11,9 @@ const TIMEOUTS = { connectionTimeout: 15_000, greetingTimeout: 15_000, socketTim
 
 /** Connects and logs in. The signal closes the connection, then or later. */
 export async function connect(config: ImapConfig, source: CredentialSource, signal?: AbortSignal): Promise<ImapFlow> {
-  const [{ ImapFlow }, credentials, tls] = await Promise.all([import('imapflow'), source(), tlsOptions(config)]);
+  // The CommonJS build loads with little more than half the CPU time of the ES module, and 10 MB less.
+  const { ImapFlow } = createRequire(import.meta.url)('imapflow') as typeof import('imapflow');
+  const [credentials, tls] = await Promise.all([source(), tlsOptions(config)]);
   signal?.throwIfAborted();
   const client = new ImapFlow({
     host: config.host,

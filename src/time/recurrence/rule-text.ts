@@ -112,7 +112,7 @@ export function parseRule(text: string): Parsed<Rule> {
   }
   const { frequency, interval = 1 } = rule;
   if (!frequency) return { error: 'the recurrence rule has no FREQ, as in FREQ=WEEKLY' };
-  return { value: { ...rule, frequency, interval } };
+  return { value: Object.assign(rule, { frequency, interval }) };
 }
 
 /** UNTIL has no TZID, so a time in another zone than UTC is written as the event's own clock shows it. */
