@@ -6,6 +6,7 @@ export { participantOf } from './participant.js';
 export { addressProperty, freeBusyProperty, textProperty, utcProperty, withParameters } from './property.js';
 export { looksLikeCalendar, readCalendars } from './reading/read.js';
 export type { ReadOptions } from './reading/read.js';
+export { restricted } from './restrict.js';
 export type * from './types.js';
 export { isMailbox } from './values/address.js';
 export { writeCalendar } from './writing/write.js';

@@ -17,7 +17,7 @@ export interface Hearing {
   readonly approved: boolean;
 }
 
-export function describeSender({ sender }: Message): string {
+function describeSender({ sender }: Message): string {
   return sender ?? 'a mail without a single From address';
 }
 

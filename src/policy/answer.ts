@@ -22,6 +22,9 @@ import type { Policy } from './types.js';
 
 const FIXED: Readonly<Record<string, Partstat>> = { accept: 'ACCEPTED', tentative: 'TENTATIVE', decline: 'DECLINED' };
 
+/** Of one entry, no more occurrences than this are checked one by one. */
+const MOST_CHECKED = 20_000;
+
 /** An invitation to more separate instances than this gets declines without proposals. */
 const MOST_COUNTERS = 50;
 
@@ -57,12 +60,14 @@ export function dueAnswer(entry: Entry, policy: Policy, actor: Actor): DueAnswer
 function questionsOf(view: View, policy: Policy, { now }: Actor): Question[] {
   const questions: Question[] = [];
   const broad: Occurrence[] = [];
+  let left = MOST_CHECKED;
   for (const subject of unanswered(view, now)) {
     const { origin, sender } = subject.layer.version;
     const rule = ruleFor(policy, origin === 'owner' ? (organizerOf(view.entry)?.address ?? null) : sender);
     if (!rule || !mayAnswer(view, subject) || broad.some((one) => alsoAnswers(view, one, subject))) continue;
     if (subject.key === null || subject.range) broad.push(subject);
-    const occurrences = rule.answer in FIXED ? [] : occurrencesAtStake(view, subject, now);
+    const occurrences = rule.answer in FIXED ? [] : occurrencesAtStake(view, subject, now, left);
+    left -= occurrences?.length ?? left;
     questions.push({ subject, overrides: [], rule, occurrences });
   }
   return withSeriesJoined(questions);
@@ -74,19 +79,21 @@ function withSeriesJoined(questions: Question[]): Question[] {
   if (series?.subject.key !== null || rest.length === 0) return questions;
   const joins = ({ rule }: Question): boolean => rule.label === series.rule.label;
   const joined = rest.filter(joins);
-  const occurrences = [series, ...joined].flatMap((one) => one.occurrences).sort(byStart);
+  const lists = [series, ...joined].map((one) => one.occurrences);
+  const occurrences = lists.includes(null) ? null : lists.flatMap((list) => list ?? []).sort(byStart);
   const overrides = joined.map((one) => one.subject);
   return [{ ...series, overrides, occurrences }, ...rest.filter((one) => !joins(one))];
 }
 
 function timesOf(question: Question, { now }: Actor): Interval[] {
   const movable = movableOccurrence(question)?.span;
-  return [...question.occurrences.flatMap(({ span }) => span ?? []), ...(movable ? [searchWindow(movable, now)] : [])];
+  const spans = question.occurrences?.flatMap(({ span }) => span ?? []) ?? [];
+  return [...spans, ...(movable ? [searchWindow(movable, now)] : [])];
 }
 
 /** Another time is proposed for one timed occurrence, never for a whole series. */
 function movableOccurrence({ rule, subject, occurrences }: Question): Occurrence | null {
-  const single = occurrences.length === 1 && occurrences[0]?.span?.start === subject.span?.start;
+  const single = occurrences?.length === 1 && occurrences[0]?.span?.start === subject.span?.start;
   return rule.onConflict === 'counter' && single && subject.span?.startTime.kind !== 'date' ? subject : null;
 }
 

@@ -2,7 +2,6 @@ import type { Actor, Occurrence, Verdict, View } from '../itip/index.js';
 import { formatLength, type Interval } from '../time/index.js';
 import { takesTime, touches } from './busy.js';
 import { isWithinHours } from './hours.js';
-import { MOST_CHECKED } from './questions.js';
 import type { Checks } from './types.js';
 
 /** A decline says why, and never names the other booking. */
@@ -12,7 +11,8 @@ export interface Booking {
   readonly subject: Occurrence;
   /** Ranges and instances that are asked for with the subject, and need answers of their own. */
   readonly overrides: readonly Occurrence[];
-  readonly occurrences: readonly Occurrence[];
+  /** Null if there are too many to check. */
+  readonly occurrences: readonly Occurrence[] | null;
 }
 
 /** The answer to the subject comes first. */
@@ -32,10 +32,10 @@ export function checkBooking(
 ): Verdicts {
   const { occurrences } = booking;
   const decline = (comment: string): Verdicts => forAll(booking, { partstat: 'DECLINED', comment });
+  if (!occurrences) return decline('The series has too many occurrences to book.');
   if (checks.horizon !== null && (occurrences[0]?.span?.start ?? now) > now + checks.horizon) {
     return decline(`Bookings are taken at most ${formatLength(checks.horizon)} ahead.`);
   }
-  if (occurrences.length > MOST_CHECKED) return decline('The series has too many occurrences to book.');
   const failures = occurrences.flatMap((subject): Verdict[] => {
     const comment = objectionTo(view, subject, checks, full);
     return comment ? [{ subject, partstat: 'DECLINED', comment }] : [];

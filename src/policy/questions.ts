@@ -16,9 +16,6 @@ import { DAY, isEndless, type Instant, type Interval } from '../time/index.js';
 
 const TWO_YEARS = 731 * DAY;
 
-/** More occurrences than this are not checked one by one. */
-export const MOST_CHECKED = 20_000;
-
 /** What an invitation asks and we have not answered: the series, ranges and instances, each unless it is over. */
 export function unanswered(view: View, now: Instant): Occurrence[] {
   if (view.organizes || !['VEVENT', 'VTODO'].includes(view.entry.kind) || !organizerOf(view.entry)?.mailbox) return [];
@@ -42,17 +39,15 @@ export function alsoAnswers(view: View, subject: Occurrence, other: Occurrence):
   return basisOf(view, other).tickets.includes(basisOf(view, subject).ticket);
 }
 
-/** The coming occurrences that an answer would book: all, or two years of an endless series. One too many if cut short. */
-export function occurrencesAtStake(view: View, subject: Occurrence, now: Instant): Occurrence[] {
+/** The coming occurrences that an answer would book: all, or two years of an endless series. Null if more than `most`. */
+export function occurrencesAtStake(view: View, subject: Occurrence, now: Instant, most: number): Occurrence[] | null {
   const timing = view.series?.fields.timing;
   const first = coveredBy(view, subject, { start: now, end: Infinity }).next();
   const next = first.done ? now : (first.value.span?.start ?? now);
+  const end = timing && isEndless(timing) ? next + TWO_YEARS : Infinity;
   const found: Occurrence[] = [];
-  for (const occurrence of coveredBy(view, subject, {
-    start: now,
-    end: timing && isEndless(timing) ? next + TWO_YEARS : Infinity,
-  })) {
-    if (found.push(occurrence) > MOST_CHECKED) break;
+  for (const occurrence of coveredBy(view, subject, { start: now, end })) {
+    if (found.push(occurrence) > most) return null;
   }
   return found.sort(byStart);
 }

@@ -2,7 +2,18 @@ import { describe, expect, it } from 'vitest';
 import * as core from '../../src/core.js';
 import { busyPeriods } from '../../src/policy/index.js';
 import { DAY } from '../../src/time/index.js';
-import { ADA, attendee, basic, cancellation, event, june, juneIso, letter, request } from '../support/calendar.js';
+import {
+  ADA,
+  attendee,
+  basic,
+  cancellation,
+  event,
+  june,
+  juneIso,
+  letter,
+  reply,
+  request,
+} from '../support/calendar.js';
 import { Desk, policyOf } from '../support/desk.js';
 
 const START = Date.parse(juneIso(3));
@@ -62,4 +73,12 @@ describe('what one sender can ask for', () => {
     desk.respond('ACCEPTED');
     expect(busyPeriods([desk.entry()], FIRST_DAY, desk.self)).toEqual([FIRST_DAY]);
   });
+});
+
+it('lets one guest name 20 delegates', () => {
+  const desk = new Desk();
+  desk.organize({ ATTENDEE: attendee(ADA) });
+  const crowd = Array.from({ length: 30 }, (_, index) => `"mailto:d${index}@example.net"`);
+  desk.receive(reply(ADA, 'DELEGATED', 1, { ATTENDEE: attendee(ADA, 'DELEGATED', `;DELEGATED-TO=${crowd.join()}`) }));
+  expect(desk.show().attendees).toHaveLength(21);
 });

@@ -53,3 +53,13 @@ describe('our answer in Sent', () => {
     expect(desk.partstats()).toEqual(['ACCEPTED', 'NEEDS-ACTION']);
   });
 });
+
+it('passes on nothing that a REQUEST must not hold', () => {
+  const desk = new Desk();
+  desk.receive(
+    request(0, { STATUS: 'COMPLETED', 'REQUEST-STATUS': '2.0;Success', 'PERCENT-COMPLETE': 5, 'X-KEPT': 1 }),
+  );
+  const [, passed] = desk.take(delegate(desk.entry(), { to: ADA }, desk.actor));
+  const names = new Set(passed.items[0].component.properties.map(({ name }) => name));
+  expect([...names].sort().join(' ')).toBe('ATTENDEE DTSTAMP DTSTART DURATION ORGANIZER SEQUENCE SUMMARY UID X-KEPT');
+});

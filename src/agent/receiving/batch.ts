@@ -1,11 +1,10 @@
-import { hashOf, type Message } from '../../itip/index.js';
+import { hashOf } from '../../itip/index.js';
 import { freeBusyObjection } from '../../policy/index.js';
 import type { NewActivity } from '../../store/index.js';
 import type { Draft } from '../draft.js';
-import { writtenItem } from '../viewing/item.js';
 import type { Arrival, IncomingMail } from './arrivals.js';
 import { dmarcObjection } from './dmarc.js';
-import { judge, type Pending } from './judge.js';
+import { announceHeld, judge, type Pending } from './judge.js';
 import type { Ledger, Stir } from './ledger.js';
 import { traceBounce, withoutOwnCopies } from './own-mail.js';
 import { judgeAgain } from './settle.js';
@@ -37,11 +36,11 @@ export async function mergeBatch(draft: Draft, ledger: Ledger, all: readonly Arr
       warnings,
     };
     const line = ledger.add({
-      ...about,
       answer: null,
       fingerprint: null,
       pending: null,
       raw: keepsRaw ? incoming.raw() : null,
+      ...about,
       ...verdict,
     });
     if (stirred && uid !== null) ledger.stir(uid, line, stirred);
@@ -75,16 +74,6 @@ async function hold(draft: Draft, pending: Pending, reason: string | null, held:
     return { outcome: 'duplicate', reason: 'the same message was held before' };
   }
   held.add(fingerprint);
-  if (!message.backlog) announceHeld(draft, message, reason);
+  announceHeld(draft, message, reason);
   return { outcome: 'held', reason, pending, fingerprint };
-}
-
-function announceHeld(draft: Draft, { uid, sender, items }: Message, reason: string | null): void {
-  draft.notify({
-    type: 'message.held',
-    uid,
-    party: sender,
-    reason,
-    item: () => ({ ...writtenItem(items[0], draft.actor.self.zone), uid }),
-  });
 }

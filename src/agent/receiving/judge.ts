@@ -11,6 +11,7 @@ import {
 } from '../../itip/index.js';
 import type { Draft } from '../draft.js';
 import type { EventType } from '../types.js';
+import { writtenItem } from '../viewing/item.js';
 import type { Stir } from './ledger.js';
 
 /** What is kept beside an activity row whose message may still be applied. Part of the store's format. */
@@ -46,13 +47,24 @@ export function judge(draft: Draft, message: Message, { approved = false } = {})
   }
   // A version that is not applied can still reveal a reschedule, which voids our answer.
   const reveals = outcome !== 'duplicate' && entry?.slots !== before?.slots;
-  if (!entry || message.backlog || !(outcome === 'applied' || reveals)) return { ...decision, stirred: null };
+  if (!entry || message.backlog || !(outcome === 'applied' || reveals)) return { stirred: null, ...decision };
   const moved = !before || asksAnew(viewOf(before, self), viewOf(entry, self));
-  return { ...decision, stirred: moved ? 'moved' : 'edited' };
+  return { stirred: moved ? 'moved' : 'edited', ...decision };
 }
 
 function eventTypeOf({ method, kind, origin }: Message, before: Entry | null): EventType | undefined {
   if (!['REQUEST', 'PUBLISH', 'ADD'].includes(method)) return EVENTS[method];
   if (kind === 'VFREEBUSY' || (origin === 'owner' && method === 'PUBLISH')) return undefined;
   return isKnown(before) ? 'invitation.updated' : 'invitation.received';
+}
+
+export function announceHeld(draft: Draft, { uid, sender, items, backlog }: Message, reason: string | null): void {
+  if (backlog) return;
+  draft.notify({
+    type: 'message.held',
+    uid,
+    party: sender,
+    reason,
+    item: () => ({ ...writtenItem(items[0], draft.actor.self.zone), uid }),
+  });
 }

@@ -1,7 +1,7 @@
 import { answerRefreshes, leadOf, viewOf, type Entry } from '../../itip/index.js';
 import { dueAnswer, dueFreeBusy } from '../../policy/index.js';
 import type { Draft } from '../draft.js';
-import { judge, type Pending } from './judge.js';
+import { announceHeld, judge, type Pending } from './judge.js';
 import type { Ledger, Line } from './ledger.js';
 
 /** Judges the waiting messages of these entries again, until none of them moves. */
@@ -21,6 +21,7 @@ function release(draft: Draft, ledger: Ledger, line: Line): boolean {
   const judgement = judge(draft, message);
   const { retry, stirred } = judgement;
   const { outcome, reason } = line.outcome === 'applied' ? line : judgement;
+  if (outcome === 'held' && line.outcome !== 'held') announceHeld(draft, message, reason);
   if (outcome !== line.outcome || !retry) ledger.amend(line, { outcome, reason, pending: retry ? line.pending : null });
   if (stirred) ledger.stir(message.uid, line, stirred);
   return judgement.outcome === 'applied' && judgement.entry !== before;

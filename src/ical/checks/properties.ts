@@ -26,7 +26,7 @@ const COMMON_TOKENS = {
 };
 
 /** RFC 5545 3.6.1 to 3.6.4. */
-const GRAMMARS: Readonly<Record<Kind, Grammar>> = {
+export const GRAMMARS: Readonly<Record<Kind, Grammar>> = {
   VEVENT: {
     foreign: words(`${ELSEWHERE} ${ONLY_IN_TODO} FREEBUSY`),
     tokens: { ...COMMON_TOKENS, STATUS: 'TENTATIVE CONFIRMED CANCELLED', PARTSTAT: `${ANSWERS} TENTATIVE DELEGATED` },

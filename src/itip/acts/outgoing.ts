@@ -2,6 +2,7 @@ import {
   fieldsOf,
   keepProperties,
   propertiesOf,
+  restricted,
   textProperty,
   utcProperty,
   withoutAlarms,
@@ -10,7 +11,6 @@ import {
   withTimes,
   withTiming,
   type CalendarItem,
-  type Kind,
   type Property,
 } from '../../ical/index.js';
 import { inZone, SECOND, UTC, type Instant } from '../../time/index.js';
@@ -21,50 +21,16 @@ import type { View } from '../view/types.js';
 
 const IDENTITY = ['UID', 'DTSTAMP', 'ORGANIZER', 'ATTENDEE', 'RECURRENCE-ID', 'COMMENT'];
 const BRIEF = [...IDENTITY, 'SEQUENCE', 'SUMMARY', 'DTSTART', 'DTEND', 'DUE', 'DURATION'];
-const only =
-  (...names: string[]) =>
-  (name: string) =>
-    names.includes(name);
-const allBut =
-  (...names: string[]) =>
-  (name: string) =>
-    !names.includes(name);
 
-/** What each method carries, within the restriction tables of RFC 5546 section 3. */
-const CARRIES: Readonly<Record<Method, (name: string) => boolean>> = {
-  PUBLISH: allBut('REQUEST-STATUS', 'ATTENDEE'),
-  REQUEST: allBut('REQUEST-STATUS'),
-  ADD: allBut('REQUEST-STATUS', 'RECURRENCE-ID'),
-  REPLY: only(...BRIEF, 'PERCENT-COMPLETE', 'COMPLETED', 'FREEBUSY', TICKET),
-  CANCEL: only(...BRIEF, 'STATUS', 'LOCATION'),
-  COUNTER: only(...BRIEF, 'LOCATION', 'PRIORITY', 'RRULE', 'X-MS-OLK-ORIGINALSTART', 'X-MS-OLK-ORIGINALEND'),
-  DECLINECOUNTER: only(...BRIEF),
-  REFRESH: only(...IDENTITY),
+/** The methods that do not carry the whole item. */
+const CARRIES: Readonly<Partial<Record<Method, readonly string[]>>> = {
+  REPLY: [...BRIEF, 'PERCENT-COMPLETE', 'COMPLETED', 'FREEBUSY', TICKET],
+  CANCEL: [...BRIEF, 'STATUS', 'LOCATION'],
+  COUNTER: [...BRIEF, 'LOCATION', 'PRIORITY', 'RRULE', 'X-MS-OLK-ORIGINALSTART', 'X-MS-OLK-ORIGINALEND'],
+  DECLINECOUNTER: BRIEF,
+  REFRESH: IDENTITY,
 };
 
-const ALSO_FORBIDDEN: Readonly<Partial<Record<`${Method} ${Kind}`, readonly string[]>>> = {
-  'REFRESH VTODO': ['ORGANIZER', 'COMMENT'],
-  'ADD VJOURNAL': ['ATTENDEE'],
-  'CANCEL VJOURNAL': ['ATTENDEE'],
-  'PUBLISH VFREEBUSY': ['SEQUENCE', 'SUMMARY'],
-  'REQUEST VFREEBUSY': ['SEQUENCE', 'SUMMARY'],
-  'REPLY VFREEBUSY': ['SEQUENCE', 'SUMMARY'],
-};
-
-/** Senders repeat these, and what we pass on must not. */
-const ONCE_ONLY = [
-  'UID',
-  'SUMMARY',
-  'DESCRIPTION',
-  'LOCATION',
-  'STATUS',
-  'TRANSP',
-  'CLASS',
-  'PRIORITY',
-  'URL',
-  'CREATED',
-  'LAST-MODIFIED',
-];
 const DESCRIBING: readonly Method[] = ['PUBLISH', 'REQUEST', 'ADD', 'COUNTER'];
 
 export function numberProperty(name: string, value: number): Property {
@@ -73,35 +39,37 @@ export function numberProperty(name: string, value: number): Property {
 
 /** The item as it goes out under this method. */
 export function shaped(method: Method, whole: CalendarItem, stamp: Instant, comment?: string): CalendarItem {
-  const { kind, sequence, timing, organizer, attendees, summary, description } = fieldsOf(whole);
-  const changes: Record<string, Property | Property[] | null> = {
-    ...Object.fromEntries(
-      ONCE_ONLY.map((name) => [
-        name,
-        propertiesOf(whole, name)
-          .filter((one) => one.value)
-          .slice(0, 1),
-      ]),
-    ),
+  const { kind, sequence, timing, organizer, attendees } = fieldsOf(whole);
+  const addressed = withProperties(whole, {
     DTSTAMP: utcProperty('DTSTAMP', stamp),
     SEQUENCE: numberProperty('SEQUENCE', sequence),
     ORGANIZER: organizer && forTheWire(organizer.property),
     ATTENDEE: attendees.map((one) => forTheWire(one.property)),
     COMMENT: comment ? textProperty('COMMENT', comment) : null,
-  };
-  const describes = DESCRIBING.includes(method);
-  if (describes && !summary) changes.SUMMARY = textProperty('SUMMARY', 'Untitled');
-  if (describes && kind === 'VJOURNAL' && !description)
-    changes.DESCRIPTION = textProperty('DESCRIPTION', summary ?? 'Untitled');
-  if (describes && kind === 'VTODO' && propertiesOf(whole, 'PRIORITY').length === 0)
-    changes.PRIORITY = numberProperty('PRIORITY', 0);
-  let item = withProperties(whole, changes);
-  const endsTwice = fieldsOf(whole).end && propertiesOf(whole, 'DURATION').length > 0;
-  if (timing && endsTwice) item = withTiming(item, timing);
-  if (describes && !fieldsOf(item).start) item = withTimes(item, { DTSTART: timing?.start ?? inZone(stamp, UTC) });
-  const forbidden = ALSO_FORBIDDEN[`${method} ${kind}`] ?? [];
-  item = keepProperties(item, (name) => CARRIES[method](name) && !forbidden.includes(name));
-  return describes && method !== 'COUNTER' ? item : withoutAlarms(item);
+    ...(kind === 'VFREEBUSY' && { SEQUENCE: null, SUMMARY: null }),
+  });
+  const timed = timing && hasOddEnd(whole) ? withTiming(addressed, timing) : addressed;
+  const item = DESCRIBING.includes(method) && kind !== 'VFREEBUSY' ? withRequired(timed, stamp) : timed;
+  const names = CARRIES[method];
+  return restricted(names ? withoutAlarms(keepProperties(item, (name) => names.includes(name))) : item, method);
+}
+
+function hasOddEnd(item: CalendarItem): boolean {
+  const { kind, end } = fieldsOf(item);
+  const has = (name: string): boolean => propertiesOf(item, name).length > 0;
+  return (end !== null && has('DURATION')) || (kind === 'VTODO' && has('DTEND'));
+}
+
+/** RFC 5546 requires these of an item that is described, and RFC 5545 does not. */
+function withRequired(item: CalendarItem, stamp: Instant): CalendarItem {
+  const { kind, start, timing, summary, description } = fieldsOf(item);
+  const hasPriority = propertiesOf(item, 'PRIORITY').length > 0;
+  const filled = withProperties(item, {
+    ...(!summary && { SUMMARY: textProperty('SUMMARY', 'Untitled') }),
+    ...(kind === 'VJOURNAL' && !description && { DESCRIPTION: textProperty('DESCRIPTION', summary ?? 'Untitled') }),
+    ...(kind === 'VTODO' && !hasPriority && { PRIORITY: numberProperty('PRIORITY', 0) }),
+  });
+  return start ? filled : withTimes(filled, { DTSTART: timing?.start ?? inZone(stamp, UTC) });
 }
 
 /** Exchange wraps the UID in some of its mails, and a calendar has only one. */

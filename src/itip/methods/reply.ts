@@ -13,6 +13,9 @@ import { forOldSchedule, notNewer, receiveFromGuest, type GuestPart } from './fr
 /** Our REPLYs bear the ticket of what they answer, so that a calendar restored from Sent counts them as before. */
 export const TICKET = 'X-RSVPD-ANSWERS';
 
+/** Each delegate gets our later mail, so one guest must not name a crowd. */
+const MOST_DELEGATES = 20;
+
 export function receiveReply(entry: Entry | null, hearing: Hearing): Decision {
   const { message, self } = hearing;
   const listsOnlyUs = message.items.every((item) => {
@@ -46,7 +49,7 @@ export function answerOf(item: CalendarItem, party: Participant, rank: Rank): An
 
 function delegatesOf(party: Participant, attendees: readonly Participant[]): string[] {
   const listed = attendees.filter((one) => one.delegatedFrom.includes(party.address)).map((one) => one.address);
-  return [...new Set([...party.delegatedTo, ...listed])];
+  return [...new Set([...party.delegatedTo, ...listed])].slice(0, MOST_DELEGATES);
 }
 
 export function withOwnAnswer(entry: Entry, answer: Answer): Entry {

@@ -142,10 +142,12 @@ describe('a held message', () => {
   });
 
   it('is judged again when its entry changes, also by an act of ours', async () => {
-    const { room, invite } = await openRoom();
+    const { agent, room, invite } = await openRoom();
+    const announced: (string | null)[] = [];
+    agent.on('message.held', ({ party }) => announced.push(party));
     await deliver(room, reply(STRANGER, 'ACCEPTED', 1));
     await invite();
-    expect(outcomes(await room.log())).toEqual(['held']);
+    expect([outcomes(await room.log()), announced]).toEqual([['held'], [STRANGER]]);
     expect(guestsIn(await room.update(UID, { add: [STRANGER] }))[STRANGER]).toBe('ACCEPTED');
     expect(outcomes(await room.log())).toEqual(['applied']);
   });
