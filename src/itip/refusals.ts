@@ -71,6 +71,7 @@ export interface Refused {
   readonly refusal:
     | 'not-organizer'
     | 'not-guest'
+    | 'not-listed'
     | 'cancelled'
     | 'no-such-occurrence'
     | 'no-such-proposal'

@@ -36,6 +36,11 @@ export function endedBefore(timing: Timing, key: Instant, local: ZoneId): Timing
   };
 }
 
+/** Whether the rules give the same times when they begin at `key`, which an added occurrence need not lie on. */
+export function canStartAt(timing: Timing, key: Instant, local: ZoneId): boolean {
+  return (timing.rules ?? []).every((rule) => (nextOf(timing, rule, key, local) ?? key) === key);
+}
+
 /** The series from the occurrence at `key` on. */
 export function startingAt(timing: Timing, key: Instant, local: ZoneId): Timing {
   const start = timeLike(timing.start, key, local);
@@ -77,8 +82,13 @@ function startsOf(timing: Timing, rule: Rule, window: Interval, local: ZoneId): 
   return occurrences({ start: timing.start, duration: { days: 0, milliseconds: 0 }, rules: [rule] }, window, local);
 }
 
+function nextOf(timing: Timing, rule: Rule, key: Instant, local: ZoneId): Instant | undefined {
+  const [next] = startsOf(timing, rule, { start: key, end: Infinity }, local);
+  return next?.start;
+}
+
 function reaches(timing: Timing, rule: Rule, key: Instant, local: ZoneId): boolean {
-  return !startsOf(timing, rule, { start: key, end: Infinity }, local)[Symbol.iterator]().next().done;
+  return nextOf(timing, rule, key, local) !== undefined;
 }
 
 function remainder(timing: Timing, rule: Rule, key: Instant, local: ZoneId): Rule {

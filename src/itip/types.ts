@@ -99,6 +99,8 @@ export interface Answer extends GuestRecord {
   readonly partstat: string;
   /** For an answer that rsvpd gave, the ticket of the version that it was given to. */
   readonly givenTo?: string;
+  /** Of our answer to a series or range: the occurrences that kept answers of their own, and so were not checked. */
+  readonly except?: readonly Instant[];
   /** The start that the REPLY named. */
   readonly start?: Time;
   /** vCalendar's RESPONSE-SEQUENCE. */

@@ -201,3 +201,24 @@ it('checks a long series again when it is made longer still', () => {
   desk.receive(request(2, { RRULE: 'FREQ=DAILY;COUNT=7000' }));
   expect(desk.sent).toHaveLength(2);
 });
+
+describe('an occurrence that was declined apart', () => {
+  const TAKEN = { UID: 'first' };
+
+  it('stays declined when its series shrinks to it', () => {
+    const { desk } = room({ maxConflicts: 1 });
+    const clear = { TRANSP: 'TRANSPARENT' };
+    desk.receive(request(0, TAKEN), request(0, { ...clear, RRULE: 'FREQ=WEEKLY;COUNT=4' }));
+    desk.receive(request(0, { SEQUENCE: 1, 'RECURRENCE-ID': `;RANGE=THISANDPRIOR:${june(24)}`, DTSTART: june(24) }));
+    desk.receive(request(0, { ...clear, SEQUENCE: 1 }));
+    expect(desk.partstats()).toEqual(['ACCEPTED', 'DECLINED']);
+  });
+
+  it("is checked again when late mail voids that answer, and does not fall to the series' later one", () => {
+    const { desk } = room();
+    desk.receive(request(0, { ...TAKEN, DTSTART: june(17) }));
+    desk.receive(letter('REQUEST', [event(0), event(0, { 'RECURRENCE-ID': june(17), DTSTART: june(17) })]));
+    desk.receive(request(0, { SEQUENCE: 1, RRULE: 'FREQ=WEEKLY;COUNT=3' }), request(1));
+    expect(desk.partstats()).toEqual(['ACCEPTED', 'ACCEPTED', 'ACCEPTED', 'DECLINED']);
+  });
+});

@@ -41,19 +41,19 @@ function perform(desk: Desk, { act, reach, pick, guest, choice }: Step, index: n
   const [entry, { actor }] = [desk.entry(item.uid), desk];
   const instance = reach === 'series' ? undefined : timeOf(item.recurrenceId);
   const subject = instance ? item : desk.show(item.uid);
-  const edit = (input: object) => {
+  const edit = (input: object, leaving: string[] = []) => {
     const change: itip.Edit['change'] = (one) =>
       withGivenGuests(withGivenFields(one, input, { local: UTC, now: NOW }), input);
     return reach === 'following'
-      ? itip.editFollowing(entry, { instance, change, uid: `split ${index}` }, actor)
-      : itip.edit(entry, { instance, change }, actor);
+      ? itip.editFollowing(entry, { instance, change, leaving, uid: `split ${index}` }, actor)
+      : itip.edit(entry, { instance, change, leaving }, actor);
   };
   const acts = {
     rename: () => edit({ summary: `Name ${choice}` }),
     move: () => edit({ start: new Date(later(subject, [HOUR, -HOUR, DAY][choice]).wall).toISOString() }),
     add: () => (guest === DAN ? [] : edit({ add: [guest] })),
     // With ADA in everything, each version leaves a copy in Sent.
-    remove: () => (guest !== ADA && guest in desk.guests(subject) ? edit({ remove: [guest] }) : []),
+    remove: () => (guest === ADA ? [] : edit({}, [guest])),
     cancel: () => itip.cancel(entry, { instance, following: reach === 'following' }, actor),
     extend: () => itip.addOccurrence(entry, { period: periodFrom(later(item, (choice + 1) * DAY)) }, actor),
     rule: () => (instance ? [] : edit({ rrule: `FREQ=WEEKLY;COUNT=${3 + choice}` })),
@@ -99,7 +99,26 @@ function play(steps: readonly Step[]) {
 }
 
 const facts = ({ uid, start, end, summary }: Item) => `${uid} ${start} ${end} ${summary}`;
-const story = fc.array(step, { minLength: 1, maxLength: 9, size: 'max' });
+const story = fc.array(step, { minLength: 4, maxLength: 14, size: 'max' });
+
+/** Stories that chance seldom tells. Each step is its act, reach, pick, guest and choice. */
+const RARE = [
+  // An instance that follows its series is asked anew with it.
+  `extend series 0 ${ADA} 0, answer series 0 ${ADA} 0, rule series 0 ${ADA} 2`,
+  // A guest of an instance alone is not.
+  `delegate instance 0 ${BOB} 0, answer series 0 ${DAN} 0, rule series 0 ${ADA} 2`,
+  // Earlier versions of an instance were replaced, and never hidden.
+  `add instance 0 ${CAI} 0, answer series 0 ${CAI} 0, add series 0 ${CAI} 0, rule series 0 ${ADA} 0`,
+  // An added occurrence that goes again leaves the series' answer alone.
+  `extend series 0 ${ADA} 0, answer series 0 ${ADA} 0, rename series 0 ${ADA} 0, cancel following 1 ${ADA} 0`,
+  // An instance that was answered like its series follows it.
+  `answer series 0 ${BOB} 2, answer instance 0 ${BOB} 2, delegate series 0 ${BOB} 0`,
+].map((text) =>
+  text.split(', ').map((words) => {
+    const [act, reach, pick, guest, choice] = words.split(' ');
+    return { act, reach, pick: Number(pick), guest, choice: Number(choice) } as Step;
+  }),
+);
 
 it('after any acts of an organizer and the guests, all agree, and each mailbox restores its calendar', () => {
   const purposes = new Set<string>();
@@ -126,7 +145,7 @@ it('after any acts of an organizer and the guests, all agree, and each mailbox r
         expect(whole(restored), `${address} restored`).toEqual(whole(original));
       }
     }),
-    seeded(2446, 400),
+    { ...seeded(2446, 300), examples: RARE.map((steps) => [steps, false]) },
   );
   expect([...purposes].sort().join(' ')).toBe(
     'addition cancellation delegation invitation proposal proposal-declined refresh removal reply update',

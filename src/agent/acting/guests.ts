@@ -34,12 +34,9 @@ export function readGuest(field: string, text: string): { mailbox: string; addre
   return { mailbox, address: mailbox.toLowerCase(), name: named?.[1]?.trim().replace(/^"(.*)"$/, '$1') || undefined };
 }
 
-/** The item with the guests that the user added, removed or gave another role. */
+/** The item with the guests that the user added or gave another role. */
 export function withGivenGuests(item: CalendarItem, input: GuestFields): CalendarItem {
   const guests = new Map<string, Property>(fieldsOf(item).attendees.map((one) => [one.address, one.property]));
-  for (const text of input.remove ?? []) {
-    if (!guests.delete(readGuest('remove', text).address)) throw invalid('remove', `${text} is not a guest`);
-  }
   for (const [field, role] of Object.entries(ROLES)) {
     for (const text of input[field as keyof typeof ROLES] ?? []) {
       const { mailbox, address, name } = readGuest(field, text);

@@ -21,10 +21,13 @@ export function update(scope: Scope, uid: string, input: UpdateInput): Acted {
       return entry.audience ? changed : withGivenGuests(changed, input);
     };
     const audience = entry.audience && (input.add ?? input.remove) ? givenAudience(entry.audience, input) : undefined;
-    const edit = { ...asideOf(scope, input), change, audience };
-    return input.following
+    const leaving = entry.audience ? [] : input.remove?.map((text) => readGuest('remove', text).address);
+    const edit = { ...asideOf(scope, input), change, leaving, audience };
+    const outcome = input.following
       ? itip.editFollowing(entry, { ...edit, uid: newUid(scope) }, actor)
       : itip.edit(entry, edit, actor);
+    if ('reason' in outcome && outcome.refusal === 'not-listed') throw invalid('remove', outcome.reason);
+    return outcome;
   });
 }
 

@@ -20,7 +20,7 @@ import {
   type ZoneId,
 } from '../../time/index.js';
 import type { Refused } from '../refusals.js';
-import { endedBefore, startingAt } from '../split.js';
+import { canStartAt, endedBefore, startingAt } from '../split.js';
 import type { Actor, Done, Entry } from '../types.js';
 import { keyOf } from '../view/keys.js';
 import { viewOf } from '../view/layout.js';
@@ -34,6 +34,8 @@ import { organizerSubject, type Aside } from './subject.js';
 export interface Edit extends Aside {
   /** Given the series or the instance as it is, returns it as it should be. */
   readonly change: (item: CalendarItem) => CalendarItem;
+  /** Guests who leave the series, the instances that the edit reaches, or both. In lower case. */
+  readonly leaving?: readonly string[];
   readonly audience?: readonly string[];
 }
 
@@ -41,14 +43,16 @@ export interface Edit extends Aside {
 const INHERITED = ['SUMMARY', 'DESCRIPTION', 'LOCATION', 'CONFERENCE', 'PRIORITY'];
 
 /** Changes the series or one instance of something that we organize. */
-export function edit(entry: Entry, { instance, change, ...rest }: Edit, actor: Actor): Done | Refused {
+export function edit(entry: Entry, { instance, change, leaving, ...rest }: Edit, actor: Actor): Done | Refused {
   const view = viewOf(entry, actor.self);
   const subject = organizerSubject(view, 'PUBLISH', instance);
   if ('refusal' in subject) return subject;
-  const items =
-    subject.key === null
-      ? editSeries(view, componentsOf(view), change)
-      : [...componentsOf(view).filter((item) => keyOfItem(view, item) !== subject.key), change(itemOf(view, subject))];
+  const isWhole = subject.key === null;
+  const reached = without(isWhole ? componentsOf(view) : [itemOf(view, subject)], leaving);
+  if ('refusal' in reached) return reached;
+  const items = isWhole
+    ? editSeries(view, reached, change)
+    : [...componentsOf(view).filter((item) => keyOfItem(view, item) !== subject.key), ...reached.map(change)];
   return organize(entry, { ...rest, items }, actor);
 }
 
@@ -86,8 +90,15 @@ export function editFollowing(
     const done = edit(entry, { ...wish, instance: undefined }, actor);
     return done.refusal ? done : [done];
   }
+  const timing = view.series?.fields.timing;
+  if (timing && !canStartAt(timing, key, actor.self.zone)) {
+    const reason = 'a new series cannot begin at an occurrence that is off its rule; change that one alone';
+    return { refusal: 'bad-input', reason };
+  }
   const rest = from(view, key);
-  const edited = editSeries(view, rest, wish.change);
+  const reached = without(rest, wish.leaving);
+  if ('refusal' in reached) return reached;
+  const edited = editSeries(view, reached, wish.change);
   if (JSON.stringify(edited) === JSON.stringify(rest) && !wish.audience) return [{ entry, outgoing: [] }];
   const items = edited.map((item) => withProperties(item, { UID: textProperty('UID', wish.uid), SEQUENCE: null }));
   const ended = organize(entry, { items: before(view, key), comment: wish.comment }, actor);
@@ -98,6 +109,18 @@ export function editFollowing(
   );
   if (ended.refusal) return ended;
   return begun.refusal ? begun : [ended, begun];
+}
+
+function without(items: CalendarItem[], leaving: readonly string[] = []): CalendarItem[] | Refused {
+  const listed = new Set(items.flatMap((item) => fieldsOf(item).attendees.map(({ address }) => address)));
+  const stranger = leaving.find((address) => !listed.has(address));
+  if (stranger) return { refusal: 'not-listed', reason: `${stranger} is not a guest` };
+  const gone = new Set(leaving);
+  return items.map((item) => {
+    const { attendees } = fieldsOf(item);
+    const staying = attendees.filter(({ address }) => !gone.has(address)).map(({ property }) => property);
+    return staying.length < attendees.length ? withProperties(item, { ATTENDEE: staying }) : item;
+  });
 }
 
 function keyOfItem(view: View, item: CalendarItem): Instant | null {

@@ -27,18 +27,18 @@ export function withOwnVersions(entry: Entry, method: Method, items: readonly Ca
   return { ...withVersions(entry, versions), lastStamp: stamp };
 }
 
-/** Writes the guests' current answers into a wanted component; after a reschedule there are none. */
+/** Writes the guests' current answers into a wanted component. A reschedule leaves none, nor have those `askedAnew`. */
 export function numbered(
   view: View,
-  { before, wanted }: Change & { wanted: CalendarItem },
+  { before, wanted, reschedules }: Change & { wanted: CalendarItem },
   sequence: number,
-  reset: boolean,
+  askedAnew?: ReadonlyMap<string, string>,
 ): CalendarItem {
-  const known = new Map(before && !reset ? fieldsOf(before).attendees.map((one) => [one.address, one]) : []);
+  const known = new Map(before && !reschedules ? fieldsOf(before).attendees.map((one) => [one.address, one]) : []);
   const attendees = fieldsOf(wanted).attendees.map(({ address, property, role }) => {
     if (isUs({ address }, view.self) || view.entry.kind === 'VFREEBUSY') return property;
     const guest = known.get(address);
-    if (guest) return withParameters(property, { PARTSTAT: guest.partstat });
+    if (guest && !askedAnew?.has(address)) return withParameters(property, { PARTSTAT: guest.partstat });
     const rsvp = role === 'NON-PARTICIPANT' ? 'FALSE' : 'TRUE';
     return withParameters(property, { PARTSTAT: 'NEEDS-ACTION', RSVP: rsvp, 'DELEGATED-TO': null });
   });

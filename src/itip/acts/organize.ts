@@ -101,7 +101,7 @@ export function addOccurrence(
     'RECURRENCE-ID': timeLike(start, key, self.zone),
   });
   const change = { key, before: null, wanted, reschedules: true, raisesSequence: true };
-  const item = numbered(view, change, topSequence(entry) + 1, true);
+  const item = numbered(view, change, topSequence(entry) + 1);
   const occasion = { stamp: nextStamp(view, now), comment };
   const mail = {
     method: 'ADD',

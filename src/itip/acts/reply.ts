@@ -18,9 +18,12 @@ import { groupBy } from '../group.js';
 import { answerOf, TICKET, withOwnAnswer } from '../methods/reply.js';
 import { rankOf } from '../rank.js';
 import type { Done, Entry, Outgoing } from '../types.js';
+import { ownAnswerFor } from '../view/answers.js';
 import { basisOf } from '../view/basis.js';
 import { ownAttendee } from '../view/guests.js';
 import { viewOf } from '../view/layout.js';
+import { occurrenceOf } from '../view/occurrences.js';
+import { keyOfRecord } from '../view/records.js';
 import { itemOf } from '../view/snapshot.js';
 import type { Occurrence, View } from '../view/types.js';
 import { nextStamp, numberProperty, shaped, withOneUid } from './outgoing.js';
@@ -70,11 +73,12 @@ export function giveAnswers(view: View, verdicts: readonly Verdict[], now: Insta
     ...groupBy(apart, (one) => (apart.length > MOST_SINGLE_MAILS ? one.partstat : one)).values(),
   ];
   const firstStamp = nextStamp(view, now);
+  const except = standingAnswers(view, verdicts);
   let { entry } = view;
   const replies = groups.map((group, index) => {
     const items = group.map((verdict) => {
       const item = replyItem(view, verdict, firstStamp + index * SECOND);
-      entry = recordReply(entry, item, view, verdict.subject);
+      entry = recordReply(entry, item, view, verdict.subject, isBroad(verdict) ? except : undefined);
       return item;
     });
     return { lead: group[0], items: withOneUid(items) };
@@ -92,6 +96,22 @@ export function giveAnswers(view: View, verdicts: readonly Verdict[], now: Insta
     };
   });
   return { entry, outgoing };
+}
+
+function isBroad({ subject }: Verdict): boolean {
+  return subject.key === null || subject.range !== null;
+}
+
+/** The occurrences whose own answers these verdicts leave as they are; undefined if there is none. */
+function standingAnswers(view: View, verdicts: readonly Verdict[]): Instant[] | undefined {
+  if (!verdicts.some(isBroad)) return undefined;
+  const renewed = new Set(verdicts.flatMap((one) => (isBroad(one) ? [] : one.subject.key)));
+  const keys = view.entry.ownAnswers.flatMap((answer) => {
+    const key = answer.range ? null : keyOfRecord(view, answer);
+    const occurrence = key === null || renewed.has(key) ? null : occurrenceOf(view, key);
+    return key !== null && occurrence && ownAnswerFor(view, occurrence) === answer ? key : [];
+  });
+  return keys.length > 0 ? keys : undefined;
 }
 
 /** Tells the asker our busy times, and nothing about what fills them. */
@@ -120,13 +140,14 @@ export function tellBusyTimes(
   return { entry: recordReply(view.entry, item, view, subject), outgoing: [reply] };
 }
 
-function recordReply(entry: Entry, item: CalendarItem, view: View, subject: Occurrence): Entry {
+function recordReply(entry: Entry, item: CalendarItem, view: View, subject: Occurrence, except?: Instant[]): Entry {
   const {
     attendees: [party],
     stamp,
   } = fieldsOf(item);
   if (!party || stamp === null) return entry;
-  const answer = { ...answerOf(item, party, rankOf(item, stamp, stamp)), givenTo: basisOf(view, subject).ticket };
+  const givenTo = basisOf(view, subject).ticket;
+  const answer = { ...answerOf(item, party, rankOf(item, stamp, stamp)), givenTo, except };
   return { ...withOwnAnswer(entry, answer), lastStamp: stamp };
 }
 

@@ -6,7 +6,7 @@ import type { Actor, Done, Entry, Outgoing } from '../types.js';
 import { ownAnswerFor } from '../view/answers.js';
 import { viewOf } from '../view/layout.js';
 import { liveLayers, wholeOf } from '../view/occurrences.js';
-import { answeredApart, itemOf, snapshotOf } from '../view/snapshot.js';
+import { answeredSingly, itemOf, snapshotOf } from '../view/snapshot.js';
 import type { Occurrence, View } from '../view/types.js';
 import { shaped, withOneUid } from './outgoing.js';
 import { answeringLines, giveAnswers, speakingAs, type Partstat, type Verdict } from './reply.js';
@@ -75,7 +75,7 @@ function withBothListed(view: View, item: CalendarItem, verdict: Verdict): Calen
 }
 
 function everySubject(view: View): Occurrence[] {
-  return [...liveLayers(view).map((layer) => wholeOf(view, layer)), ...answeredApart(view)];
+  return [...liveLayers(view).map((layer) => wholeOf(view, layer)), ...answeredSingly(view)];
 }
 
 /** An exception is an instance that we answered otherwise than its series. */

@@ -70,7 +70,7 @@ function reviseInstance(view: View, change: Change, occasion: Occasion): Done {
     );
     return { entry: withOwnVersions(view.entry, 'CANCEL', items, occasion.stamp), outgoing };
   }
-  const version = numbered(view, { ...change, wanted }, sequence, change.reschedules);
+  const version = numbered(view, { ...change, wanted }, sequence);
   const method = view.entry.audience ? 'PUBLISH' : 'REQUEST';
   const after = viewOf(
     withOwnVersions(withoutVoidAnswers(view, change, sequence), method, [version], occasion.stamp),
@@ -99,13 +99,14 @@ function reviseSeries(
   if (!wanted) return { entry: view.entry, outgoing: [] };
   const stored = view.series?.newest.rank.sequence ?? 0;
   const sequence = series.raisesSequence ? Math.max(topSequence(view.entry) + 1, fieldsOf(wanted).sequence) : stored;
+  const old = recipientsOf(view, series.before);
+  // The guest of an instance alone never sees the series move, so their answer stands.
+  const askedAnew = series.reschedules ? old : undefined;
   const versions = [
-    numbered(view, { ...series, wanted }, sequence, series.reschedules),
+    numbered(view, { ...series, wanted }, sequence),
     ...instances.flatMap((one) => {
       const own = Math.max(instanceSequence(view, one, sequence), series.raisesSequence ? sequence : 0);
-      return one.wanted
-        ? [numbered(view, { ...one, wanted: one.wanted }, own, series.reschedules || one.reschedules)]
-        : [];
+      return one.wanted ? [numbered(view, { ...one, wanted: one.wanted }, own, askedAnew)] : [];
     }),
   ];
   const base = { ...withoutVoidAnswers(view, series, sequence), audience };
@@ -113,7 +114,6 @@ function reviseSeries(
   // A guest who keeps single instances must get them stamped later than the CANCEL of the series.
   const later = { ...occasion, stamp: occasion.stamp + (removals.length > 0 ? SECOND : 0) };
   const after = viewOf(withOwnVersions(base, audience ? 'PUBLISH' : 'REQUEST', versions, later.stamp), view.self);
-  const old = recipientsOf(view, series.before);
   const mails = copiesFor(after).flatMap(({ to, items }) => tell(after, to, items, old, series.before, later));
   return { entry: after.entry, outgoing: [...removals, ...mails] };
 }

@@ -37,6 +37,7 @@ export function ownAnswerFor(view: View, occurrence: Occurrence): Answer | null 
   const basis = basisOf(view, occurrence);
   const counting = closest(view, occurrence, answers, (answer) => ownAnswerCounts(view, occurrence, basis, answer));
   // An exception that we made to an answer may lapse, but that does not bring the answer back.
+  if (occurrence.key !== null && !occurrence.range && counting?.except?.includes(occurrence.key)) return null;
   const isException = (answer: Answer): boolean =>
     answer === counting || (!answer.range && answer.rank.stamp > (counting?.rank.stamp ?? Infinity));
   return answers.length === 1 || closest(view, occurrence, answers, isException) === counting ? counting : null;

@@ -51,7 +51,8 @@ function basisOfLayer(view: View, layer: Layer): Basis {
 }
 
 function lastReschedule(view: View, { slot, key }: Layer): number {
-  const judgedApart = (start: Instant): boolean => key === null && view.instances.has(start);
+  const wasDropped = (start: Instant): boolean => hiddenAt(view, start).length > 0 && !inheritedAt(view, start);
+  const judgedApart = (start: Instant): boolean => key === null && (view.instances.has(start) || wasDropped(start));
   return slot.history.findLastIndex((trace, index) => {
     const previous = slot.history[index - 1];
     return previous !== undefined && isReschedule(previous.schedule, trace.schedule, view.self.zone, judgedApart);
@@ -101,12 +102,16 @@ function overrideBasis(view: View, layer: Layer, key: Instant): Basis {
   const tangled = layer.range && (view.ranges.length > 1 || view.hidden.length > 0);
   if (index >= 0 || !parent || parent.cancelled || tangled) return own;
   const inherited = basisOfLayer(view, parent);
-  const answered = parent.slot.history[indexOf(parent, inherited.since)]?.schedule.timing;
+  const rescheduledAt = indexOf(parent, inherited.since);
+  const answered = parent.slot.history[rescheduledAt]?.schedule.timing;
   const now = inheritedAt(view, key)?.span;
   const span = parent.key === null ? now && answered && occurrenceAt(answered, key, view.self.zone) : now;
   const first = layer.slot.history[0]?.schedule;
   if (!span || !first || isReschedule(single(span, parent), first, view.self.zone)) return own;
-  return { ...inherited, ticket: own.ticket, tickets: [...inherited.tickets, ...own.tickets] };
+  // Sent again with its parent's reschedule, it is asked anew: the organizer no longer counts the earlier answers.
+  const resent = layer.slot.history.findIndex(({ rank }) => rank.stamp >= inherited.since.stamp);
+  const tickets = [...inherited.tickets, ...own.tickets.slice(rescheduledAt > 0 ? Math.max(resent, 0) : 0)];
+  return { ...inherited, ticket: own.ticket, tickets };
 }
 
 /** When a hidden override gives an occurrence back to its parent, that occurrence alone is rescheduled. */

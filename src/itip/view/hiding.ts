@@ -26,14 +26,15 @@ export function effectOn(layer: Override, parent: Layer, local: ZoneId): Effect 
     return { cancelled: false, hiddenBy: (history[from] ?? parent.newest).rank, wavered };
   }
   const interrupts = (trace: Trace): boolean => {
-    const ends = endedBy(trace);
-    return versions.some((own, index) => !cameTogether(trace.rank, versions[index + 1]) && ends(own));
+    // What came in the same message has replaced all earlier versions at once.
+    const resent = versions.findLastIndex((own) => cameTogether(trace.rank, own));
+    return versions.slice(Math.max(resent, 0)).some(endedBy(trace));
   };
   return { cancelled: false, hiddenBy: undefined, wavered: history.filter(interrupts).map(({ rank }) => rank) };
 }
 
-function cameTogether(a: Rank, b: Rank | undefined): boolean {
-  return a.stamp === b?.stamp && a.date === b.date;
+function cameTogether(a: Rank, b: Rank): boolean {
+  return a.stamp === b.stamp && a.date === b.date;
 }
 
 /** Which versions of the override this version of its parent cancels or hides. */

@@ -60,7 +60,7 @@ export function findTarget(view: View, { recurrenceId }: Target): Occurrence | n
 /** Whether there is, or could be, more than one occurrence. */
 export function isSeries(view: View): boolean {
   const timing = view.series?.fields.timing;
-  return view.instances.size > 0 || Boolean(timing && recurs(timing));
+  return view.instances.size + view.ranges.length > 0 || Boolean(timing && recurs(timing));
 }
 
 export function liveLayers(view: View): Layer[] {

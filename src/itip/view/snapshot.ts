@@ -64,19 +64,24 @@ export function apartKeys(view: View): Set<Instant | null> | null {
   return new Set([...records.map((record) => keyOfRecord(view, record)), ...returnedKeys(view)]);
 }
 
-/** Occurrences that follow the series in all but their answers. */
-export function answeredApart(view: View): Occurrence[] {
+/** Occurrences that follow the series, and whose answers are kept by themselves. */
+export function answeredSingly(view: View): Occurrence[] {
   const answers = [...view.entry.answers, ...view.entry.ownAnswers].filter((answer) => !answer.range);
   const keys = new Set([...answers.flatMap((answer) => keyOfRecord(view, answer) ?? []), ...returnedKeys(view)]);
-  const partstats = (one: Occurrence): string =>
-    guestsOf(view, one)
-      .map((guest) => guest.partstat)
-      .join();
   return [...keys]
     .filter((key) => !view.instances.has(key))
     .sort((a, b) => a - b)
     .flatMap((key) => occurrenceOf(view, key) ?? [])
-    .filter((one) => !one.layer.cancelled && partstats(one) !== partstats(wholeOf(view, one.layer)));
+    .filter((one) => !one.layer.cancelled);
+}
+
+/** Occurrences that follow the series in all but their answers. */
+export function answeredApart(view: View): Occurrence[] {
+  const partstats = (one: Occurrence): string =>
+    guestsOf(view, one)
+      .map((guest) => guest.partstat)
+      .join();
+  return answeredSingly(view).filter((one) => partstats(one) !== partstats(wholeOf(view, one.layer)));
 }
 
 /** Occurrences that follow the series, but have a guest more: a delegate, or someone admitted to them alone. */

@@ -140,8 +140,25 @@ describe('any act', () => {
     await expect(room.update('ours', { instance: juneIso(10), summary: 'x' })).rejects.toThrow('is cancelled');
     await expect(room.update('ours', { remove: [STRANGER] })).rejects.toThrow('is not a guest');
     await expect(room.addOccurrence('ours', { start: juneIso(17) })).rejects.toThrow('already has an occurrence');
+    await room.addOccurrence('ours', { start: juneIso(18) });
+    const fromAdded = { instance: juneIso(18), following: true, summary: 'x' };
+    await expect(room.update('ours', fromAdded)).rejects.toThrow('off its rule');
     await expect(room.proposal('ours', 'accept')).rejects.toThrow('no proposal is open');
   });
+
+  it.each([{}, { instance: juneIso(10), following: true }])(
+    'removes the guest of one instance with %j',
+    async (reach) => {
+      const { room, invite } = await openRoom();
+      await invite({ rrule: 'FREQ=WEEKLY;COUNT=4' });
+      await room.update(UID, { instance: juneIso(17), add: [STRANGER] });
+      await room.update(UID, { ...reach, remove: [STRANGER] });
+      const guests = (await room.agenda(JUNE)).map(({ attendees }) => attendees.map(({ address }) => address));
+      expect(guests).toEqual(Array(4).fill([ADA]));
+      const theirs = (await room.outbox()).filter(({ to }) => to === STRANGER);
+      expect(theirs.map(({ method }) => method)).toEqual(['REQUEST', 'CANCEL']);
+    },
+  );
 });
 
 describe('respond', () => {
