@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { createFeed } from '../../src/agent/feeds.js';
-import { openAgent, runtimeOf, type Account } from '../../src/agent/index.js';
+import { openAgent, scopeOf, type Account } from '../../src/agent/index.js';
 import { fixtureSetting, VDIR_IN_DUMP, withVdirMoved } from '../../test/support/fixture.js';
 import { ADA, BOB, STRANGER, calendar, event, june, juneIso, mail, NOW } from '../../test/support/calendar.js';
 import { cancellation, fromGuest, letter, reply, request, type Letter } from '../../test/support/calendar.js';
@@ -66,7 +66,7 @@ it('writes the store of this version to test/fixtures', async () => {
   await room.propose('zoned', { start: juneIso(10, 12), duration: '1h' });
   await actAsOrganizer(room);
   await room.sync();
-  const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+  const scope = scopeOf(agent, agent.accounts[0].address);
   await createFeed(scope, '', { kind: 'freebusy', label: 'Door sign' });
   smtp.refuseData = '451 4.3.0 try again later';
   await room.respond('task', 'in-process', { percent: 40 });

@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
-import { loadConfig, parseConfig, type AccountConfig, type Config, type ConfigInput } from '../config/index.js';
+import { configFrom, type AccountConfig, type Config, type ConfigInput } from '../config/index.js';
 import { openStore } from '../store/index.js';
 import { createAccount } from './account.js';
 import type { Delivery } from './delivery/index.js';
 import { messageOf, RsvpdError } from './errors.js';
-import type { Log, Runtime } from './runtime.js';
+import type { Log, Runtime, Scope } from './runtime.js';
 import type { Account, AgentEvent, EventType } from './types.js';
 
 export interface AgentOptions {
@@ -16,7 +16,6 @@ export interface AgentOptions {
 
 /** An open store with its accounts. */
 export interface Agent {
-  readonly config: Config;
   readonly accounts: readonly Account[];
   /** By its address or an alias, which may be left out where there is only one. */
   account(address?: string): Account;
@@ -34,8 +33,8 @@ const SILENT: Log = { debug: ignore, info: ignore, warn: ignore, error: ignore }
 const runtimes = new WeakMap<Agent, Runtime>();
 
 /** Opens the store of a configuration, given as a file's path or as an object. */
-export async function openAgent(source: Config | ConfigInput | string, options: AgentOptions = {}): Promise<Agent> {
-  const config = typeof source === 'string' ? loadConfig(source) : 'path' in source ? source : parseConfig(source);
+export async function openAgent(source: ConfigInput | string, options: AgentOptions = {}): Promise<Agent> {
+  const config = configFrom(source);
   const { log = SILENT, now = Date.now } = options;
   const runtime: Runtime = { config, store: await openStore(config.store), log, now, signals: new EventEmitter() };
   runtime.signals.setMaxListeners(0);
@@ -49,9 +48,6 @@ export async function openAgent(source: Config | ConfigInput | string, options: 
     return known;
   };
   const agent: Agent = {
-    get config() {
-      return runtime.config;
-    },
     get accounts() {
       return runtime.config.accounts.map(accountOf);
     },
@@ -73,6 +69,15 @@ export function runtimeOf(agent: Agent): Runtime {
   const runtime = runtimes.get(agent);
   if (!runtime) throw new RsvpdError('invalid', 'this agent was not made by openAgent');
   return runtime;
+}
+
+/** The account with this address or alias, in the configuration of this moment. */
+export function scopeOf(agent: Agent, address: string): Scope {
+  const runtime = runtimeOf(agent);
+  const wanted = address.toLowerCase();
+  const account = runtime.config.accounts.find((one) => one.address === wanted || one.aliases.includes(wanted));
+  if (!account) throw new RsvpdError('not-found', `there is no account ${address}`, 'address');
+  return { runtime, account };
 }
 
 function findAccount({ accounts }: Config, address: string | undefined): AccountConfig {

@@ -1,7 +1,7 @@
 import type { IngestSource, Inspection, RangeInput } from './types.js';
 
 export { formatLength, parseTime, toInstant, wallAt } from '../time/index.js';
-export { openAgent, runtimeOf, type Agent, type AgentOptions } from './agent.js';
+export { openAgent, runtimeOf, scopeOf, type Agent, type AgentOptions } from './agent.js';
 export * from './errors.js';
 export type { Log, Runtime, Scope } from './runtime.js';
 export * from './setup/index.js';

@@ -1,5 +1,5 @@
 import { type Account, type Agent, type Log, messageOf, openAgent } from '../agent/index.js';
-import { loadConfig } from '../config/index.js';
+import { configPath } from '../config/index.js';
 import type { Handler, Invocation, Report, Result } from './invocation.js';
 import { plainLog } from './log.js';
 import { complain } from './terminal.js';
@@ -12,7 +12,7 @@ export async function withAgent<Value>(
   work: (agent: Agent, log: Log) => Promise<Value>,
 ): Promise<Value> {
   const log = plainLog(invocation);
-  const agent = await openAgent(loadConfig(invocation.globals.config), { log });
+  const agent = await openAgent(configPath(invocation.globals.config), { log });
   try {
     return await work(agent, log);
   } finally {

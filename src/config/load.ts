@@ -13,12 +13,17 @@ export function configPath(path?: string): string {
   return path ?? (process.env.RSVPD_CONFIG || 'rsvpd.yaml');
 }
 
+/** From a file's path, or from an object of the file's shape. */
+export function configFrom(source: ConfigInput | string): Config {
+  return typeof source === 'string' ? loadConfig(source) : parseConfig(source);
+}
+
 export function loadConfig(path?: string): Config {
   const name = configPath(path);
   const file = readYaml(decodeText(readBytes(name), name), name);
   try {
     const input = withEnvironment(file.value ?? {}) as ConfigInput;
-    return { ...parseConfig(input, dirname(resolve(name))), path: resolve(name) };
+    return parseConfig(input, dirname(resolve(name)));
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     const line = file.lineOf(error.keyPath);

@@ -18,7 +18,6 @@ export function parseConfig(input: ConfigInput, baseDirectory: string = process.
   refuseRepeats(settings);
   const store = settings.store ?? 'rsvpd.db';
   return {
-    path: null,
     store: /^(:memory:$|postgres(ql)?:\/\/)/.test(store) ? store : absolutePath(store, baseDirectory),
     queue: settings.queue ?? 'embedded',
     templates: optionalPath(settings.templates, baseDirectory),

@@ -148,8 +148,6 @@ export interface WebhookConfig {
 }
 
 export interface Config {
-  /** The file that it was read from. */
-  readonly path: string | null;
   /** A path, `:memory:` or a PostgreSQL URL. */
   readonly store: string;
   /** `embedded` or a Redis URL. */

@@ -30,6 +30,6 @@ export async function startListener(agent: Agent, isWanted: boolean): Promise<Li
     return moved;
   };
 
-  await inTurn(agent.config.http);
+  await inTurn(runtimeOf(agent).config.http);
   return { url: () => server?.url ?? null, follow: ({ http }) => inTurn(http), close: () => inTurn(null) };
 }

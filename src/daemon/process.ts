@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { messageOf, openAgent } from '../agent/index.js';
+import { messageOf, openAgent, type Agent } from '../agent/index.js';
 import type { Log } from '../agent/runtime.js';
-import { ConfigError, loadConfig } from '../config/index.js';
+import { ConfigError, configPath } from '../config/index.js';
 import { startDaemon, type Daemon, type DaemonOptions } from './start.js';
 
 /** Less than Docker waits before it kills. Ending early loses nothing: the store has it all. */
@@ -10,7 +10,7 @@ const STOP_DEADLINE_MS = 8000;
 const LINGER_MS = 200;
 
 export interface ProcessOptions extends DaemonOptions {
-  readonly configPath?: string;
+  readonly config?: string;
   /** Logs at the level `debug` too. */
   readonly verbose?: boolean;
 }
@@ -26,11 +26,10 @@ async function createLog(verbose: boolean): Promise<Log> {
   );
 }
 
-async function reload(daemon: Daemon, configPath: string | undefined, log: Log): Promise<void> {
+async function reload(agent: Agent, daemon: Daemon, path: string, log: Log): Promise<void> {
   try {
-    const config = loadConfig(configPath);
-    await daemon.reload(config);
-    log.info({ accounts: config.accounts.length }, 'Configuration reloaded.');
+    await daemon.reload(path);
+    log.info({ accounts: agent.accounts.length }, 'Configuration reloaded.');
   } catch (error) {
     log.error({}, `The configuration stays as it was. ${messageOf(error)}`);
   }
@@ -41,7 +40,7 @@ function exitIn(milliseconds: number): void {
 }
 
 /** The daemon as a whole process: it logs JSON lines on standard error, reloads on SIGHUP and stops on SIGTERM. */
-export async function runDaemon({ configPath, role, verbose = false }: ProcessOptions = {}): Promise<void> {
+export async function runDaemon({ config, role, verbose = false }: ProcessOptions = {}): Promise<void> {
   // Heard from the first moment, for by default each of these signals kills.
   const stopping = new AbortController();
   const stopRequested = once(stopping.signal, 'abort').then(() => exitIn(STOP_DEADLINE_MS));
@@ -50,16 +49,16 @@ export async function runDaemon({ configPath, role, verbose = false }: ProcessOp
   let onHangUp = (): void => void (hungUpEarly = true);
   process.on('SIGHUP', () => onHangUp());
 
-  const config = loadConfig(configPath);
+  const path = configPath(config);
   const log = await createLog(verbose);
   // One account's stray fault must not end the service for all the others.
   process.on('unhandledRejection', (error) => log.error({}, `Unexpected fault. ${messageOf(error)}`));
-  const agent = await openAgent(config, { log });
+  const agent = await openAgent(path, { log });
   try {
     const daemon = await startDaemon(agent, { role });
-    onHangUp = () => void reload(daemon, configPath, log);
+    onHangUp = () => void reload(agent, daemon, path, log);
     if (hungUpEarly) onHangUp();
-    log.info({ role: role ?? 'poller and sender', accounts: config.accounts.length }, 'Started.');
+    log.info({ role: role ?? 'poller and sender', accounts: agent.accounts.length }, 'Started.');
     await stopRequested;
     onHangUp = () => undefined;
     await daemon.stop();

@@ -1,6 +1,6 @@
 import { runtimeOf, type Agent } from '../agent/index.js';
 import type { Role } from '../agent/services.js';
-import type { Config } from '../config/index.js';
+import { configFrom, type ConfigInput } from '../config/index.js';
 import { startListener } from './listener.js';
 
 export interface DaemonOptions {
@@ -11,8 +11,8 @@ export interface DaemonOptions {
 export interface Daemon {
   /** Where the API and the console listen. Null without `http`, and for a sender. */
   readonly httpUrl: string | null;
-  /** Adds, changes and removes accounts, webhooks and `http`. `store` and `queue` stay as they are. */
-  reload(config: Config): Promise<void>;
+  /** Adds, changes and removes accounts, webhooks and `http`. `store` and `queue` stay. A bad one changes nothing. */
+  reload(config: ConfigInput | string): Promise<void>;
   /** Finishes the mail that is on its way and frees the mailboxes. The agent stays open. */
   stop(): Promise<void>;
 }
@@ -30,7 +30,8 @@ export async function startDaemon(agent: Agent, { role }: DaemonOptions = {}): P
     get httpUrl() {
       return listener.url();
     },
-    async reload(config) {
+    async reload(source) {
+      const config = configFrom(source);
       await listener.follow(config);
       await services.reconfigure(config);
     },

@@ -40,7 +40,7 @@ describe('loadConfig', () => {
 
   it('finds the file through the environment, and the store beside it', () => {
     vi.stubEnv('RSVPD_CONFIG', file(text, 'other.yaml'));
-    expect(loadConfig()).toMatchObject({ path: join(folder, 'other.yaml'), store: join(folder, 'rsvpd.db') });
+    expect(loadConfig()).toMatchObject({ store: join(folder, 'rsvpd.db') });
     expect(() => loadConfig(join(folder, 'absent.yaml'))).toThrow(/absent.yaml: there is no such file.*rsvpd init/);
   });
 

@@ -18,7 +18,7 @@ describe('defaults', () => {
       onConflict: 'decline',
     };
     expect(parseConfig({ accounts: [{ address: 'Room@Example.org' }] }, '/etc/rsvpd')).toEqual({
-      ...{ path: null, store: '/etc/rsvpd/rsvpd.db', queue: 'embedded', templates: null, retention: 90 * DAY },
+      ...{ store: '/etc/rsvpd/rsvpd.db', queue: 'embedded', templates: null, retention: 90 * DAY },
       ...{ http: null, webhooks: [] },
       accounts: [
         {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { listFeeds } from '../../src/agent/feeds.js';
-import { openAgent, runtimeOf } from '../../src/agent/index.js';
+import { openAgent, scopeOf } from '../../src/agent/index.js';
 import { ADA, BOB, BOSS, june, juneIso, mail, NOW, request, STRANGER } from '../support/calendar.js';
 import { fixtureSetting, VDIR_IN_DUMP, withVdirMoved } from '../support/fixture.js';
 import { describeWith } from '../support/servers.js';
@@ -20,7 +20,7 @@ async function open(name: string) {
   const room = agent.account();
   const agenda = async () => (await room.agenda(JUNE)).map(({ uid, start, partstat }) => `${uid} ${start} ${partstat}`);
   const ingest = ({ ics, from }) => room.ingest([{ name: 'late.eml', content: mail(ics, from) }]);
-  const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+  const scope = scopeOf(agent, agent.accounts[0].address);
   return { ...servers, scope, room, agenda, ingest };
 }
 

@@ -1,6 +1,5 @@
 import { afterAll } from 'vitest';
 import { openAgent } from '../../src/agent/index.js';
-import { parseConfig } from '../../src/config/index.js';
 import { startDaemon } from '../../src/daemon/index.js';
 import { mail, NOW, ROOM, type Letter } from './calendar.js';
 import { startSmtp } from './smtp.js';
@@ -74,7 +73,7 @@ export async function startSite({ http = {}, room = {}, ...more }: Record<string
     post: (path: string, json?: unknown, options?: Call) => call('POST', path, { json, ...options }),
     receive: (...letters: Letter[]) =>
       agent.account(ROOM).ingest(letters.map(({ ics, from }) => ({ name: 'mail', content: mail(ics, from) }))),
-    reload: (changes: object) => daemon.reload(parseConfig({ ...settings, ...changes })),
+    reload: (changes: object) => daemon.reload({ ...settings, ...changes }),
     pass: (milliseconds: number) => void (offset += milliseconds),
     /** Returns the options of a call that bears the new session's cookie alone. */
     async signIn(token = TOKEN) {

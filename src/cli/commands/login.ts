@@ -1,6 +1,5 @@
-import { runtimeOf } from '../../agent/index.js';
+import { scopeOf } from '../../agent/index.js';
 import { signIn } from '../../agent/setup/index.js';
-import type { AccountConfig } from '../../config/index.js';
 import type { Handler } from '../invocation.js';
 import { withAgent } from '../session.js';
 import { printable } from '../terminal.js';
@@ -8,10 +7,7 @@ import { printable } from '../terminal.js';
 export const login: Handler<object> = (invocation) =>
   withAgent(invocation, async (agent) => {
     const { address } = agent.account(invocation.globals.account);
-    const account = agent.config.accounts.find((one) => one.address === address) as AccountConfig;
-    await signIn({ runtime: runtimeOf(agent), account }, (line) =>
-      invocation.terminal.stderr.write(`${printable(line)}\n`),
-    );
+    await signIn(scopeOf(agent, address), (line) => invocation.terminal.stderr.write(`${printable(line)}\n`));
     return {
       json: { account: address },
       plain: () => [`Signed in ${address}. \`rsvpd doctor\` tests the connections.`],

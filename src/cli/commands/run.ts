@@ -2,6 +2,6 @@ import { runDaemon } from '../../daemon/index.js';
 import type { Handler } from '../invocation.js';
 
 export const run: Handler<{ role?: 'poller' | 'sender' }> = async ({ globals, options }) => {
-  await runDaemon({ configPath: globals.config, role: options.role, verbose: globals.verbose });
+  await runDaemon({ config: globals.config, role: options.role, verbose: globals.verbose });
   return undefined;
 };

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Agent } from '../../agent/index.js';
+import { runtimeOf, type Agent } from '../../agent/index.js';
 
 /** Who is calling, and under which address they see us. */
 export interface Origin {
@@ -11,7 +11,8 @@ export interface Origin {
   readonly base: string;
 }
 
-export function originOf({ config: { http } }: Agent, { headers, socket }: FastifyRequest): Origin {
+export function originOf(agent: Agent, { headers, socket }: FastifyRequest): Origin {
+  const { http } = runtimeOf(agent).config;
   // The last value is the one that our own proxy added. The client may have written the others.
   const forwarded = (name: string): string =>
     (http?.trustProxy && headers[`x-forwarded-${name}`]?.toString().split(',').at(-1)?.trim()) || '';

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { openAgent, runtimeOf } from '../../../src/agent/index.js';
+import { openAgent, scopeOf } from '../../../src/agent/index.js';
 import { watchMailbox } from '../../../src/agent/polling/index.js';
 import type { Dovecot } from '../../support/dovecot.js';
 import { startImapProxy } from '../../support/imap-proxy.js';
@@ -58,7 +58,7 @@ export async function openRoom(dovecot: Dovecot, imap = {}, user = `user${users+
     store: ':memory:',
     accounts: [{ address: ROOM, ...settings, policy: { answer: 'accept' } }],
   });
-  const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+  const scope = scopeOf(agent, agent.accounts[0].address);
   const stopping = new AbortController();
   const watches = [];
   onTestFinished(async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { runtimeOf } from '../../../src/agent/index.js';
+import { scopeOf } from '../../../src/agent/index.js';
 import { applyMails } from '../../../src/agent/receiving/index.js';
 import { readMail } from '../../../src/imip/index.js';
 import type { AgentEvent } from '../../../src/index.js';
@@ -60,7 +60,7 @@ describe('a batch', () => {
 
   it('waits with its answers for the rest of the mailbox', async () => {
     const { agent, room, answers } = await openRoom();
-    const scope = { runtime: runtimeOf(agent), account: agent.config.accounts[0] };
+    const scope = scopeOf(agent, agent.accounts[0].address);
     const incoming = async ({ ics }: Letter) => {
       const raw = Buffer.from(mail(ics));
       return { source: 'INBOX', mail: await readMail(raw), raw: () => raw, origin: 'inbox', answer: true } as const;

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { credentialsFor } from '../../../src/agent/credentials.js';
-import { openAgent, runtimeOf } from '../../../src/agent/index.js';
+import { openAgent, scopeOf } from '../../../src/agent/index.js';
 import { syncMailbox } from '../../../src/agent/polling/index.js';
 import { signIn } from '../../../src/agent/setup/index.js';
 import { LoginError } from '../../../src/mailbox/index.js';
@@ -26,7 +26,7 @@ async function setUp(flow, more = {}) {
     dovecot,
     clock,
     agent,
-    scope: { runtime: runtimeOf(agent), account: agent.config.accounts[0] },
+    scope: scopeOf(agent, agent.accounts[0].address),
   };
 }
 
