@@ -23,7 +23,7 @@ it('booking', async () => {
     const room = install({ smtp: smtp.settings, policy: { answer: 'accept-if-free' } });
     copyFileSync(store, room.store);
     const { seconds } = await room.run('ingest', ...times(BOOKINGS, (n) => room.file(`${n}.eml`, invitation(n))));
-    const answers = smtp.mails.splice(0).map(({ raw }) => /^Subject: (\w+)/m.exec(String(raw))[1]);
+    const answers = smtp.mails.splice(0).map(({ raw }) => /^Subject: .*?(Accepted|Declined)/m.exec(String(raw))[1]);
     const expected = times(BOOKINGS, (n) => (n < FREE_HOURS ? 'Accepted' : 'Declined'));
     expect(answers.sort()).toEqual(expected);
     return seconds;

@@ -27,7 +27,7 @@ it('latency', async () => {
   async function answer(n: number) {
     const deadline = performance.now() + 10_000;
     while (smtp.mails.length <= n && performance.now() < deadline) await sleep(1);
-    expect(String(smtp.mails[n]?.raw)).toContain(`Subject: Accepted: Meeting invitation-${n}`);
+    expect(String(smtp.mails[n]?.raw)).toMatch(new RegExp(`has accepted this event.\\s+Meeting invitation-${n}\\s`));
   }
 
   async function delay(user: string, n: number, effect: Promise<unknown>) {
