@@ -1,8 +1,7 @@
-export { LoginError, type Credentials, type CredentialSource } from './credentials.js';
+export { LoginError, type CredentialSource } from './credentials.js';
 export { ImapRefusal } from './imap/errors.js';
 export { Fetcher, type Sections } from './imap/fetcher.js';
 export { ImapSession, type FolderState } from './imap/session.js';
-export type { MailPart } from './imap/structure.js';
 export { browserLogin } from './oauth/browser.js';
 export { deviceLogin } from './oauth/device.js';
 export { clientTokens, OAuthRefusal, refreshTokens, type Tokens } from './oauth/endpoint.js';

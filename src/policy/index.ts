@@ -1,4 +1,4 @@
-export { dueAnswer, type Answered, type DueAnswer } from './answer.js';
+export { dueAnswer } from './answer.js';
 export { busyPeriods } from './busy.js';
 export { dueFreeBusy, freeBusyObjection } from './freebusy.js';
 export { unanswered } from './questions.js';

@@ -1,7 +1,6 @@
 import { createEmbeddedQueue } from './embedded.js';
 import type { Queue } from './types.js';
 
-export { withDeadline } from './deadline.js';
 export type * from './types.js';
 
 /** `location` is `embedded` or a Redis URL. No connection is made before it is needed. */

@@ -3,7 +3,7 @@ import { oneLine } from './text.js';
 import type { Letter, RenderedLetter } from './types.js';
 import { variablesOf } from './variables.js';
 
-export type { Letter, Purpose, RenderedLetter } from './types.js';
+export type { Letter, Purpose } from './types.js';
 
 let templates: Promise<typeof import('./templates.js')> | undefined;
 

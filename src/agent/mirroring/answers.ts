@@ -19,7 +19,7 @@ import { isLeftToServer, type Occasion } from './scheduling.js';
 const EVENT_ANSWERS: readonly Partstat[] = ['ACCEPTED', 'DECLINED', 'TENTATIVE'];
 const TODO_ANSWERS: readonly Partstat[] = [...EVENT_ANSWERS, 'IN-PROCESS', 'COMPLETED'];
 
-export function subjectAt(view: View, key: Key): Occurrence | null {
+function subjectAt(view: View, key: Key): Occurrence | null {
   const subject = key === null ? view.series && wholeOf(view, view.series) : occurrenceOf(view, key);
   return subject && !subject.layer.cancelled ? subject : null;
 }

@@ -22,7 +22,7 @@ const DEFAULTS: Readonly<Record<string, string>> = {
 const SEASONS = [0, 91, 182, 273].map((days) => days * DAY);
 
 /** What a property says, however a server has escaped, spaced or ordered it. */
-export function meaningOf(item: CalendarItem, name: string): string {
+function meaningOf(item: CalendarItem, name: string): string {
   const plain = (value: string): string =>
     name === 'GEO'
       ? value

@@ -9,6 +9,9 @@ import type { Batch } from './batches.js';
 import { writeCursor } from './cursor.js';
 import { Folder, type Reading } from './folder.js';
 
+/** Whoever answers in a mail program leaves traces in the watched folder. Without any, Sent is looked at this seldom. */
+const PASSES_PER_QUIET_LOOK = 5;
+
 /** Reads an account's new mail over one connection, and applies it. */
 export class MailboxReader {
   private readonly watched: Folder;
@@ -16,6 +19,7 @@ export class MailboxReader {
   private sent: Folder | null = null;
   /** True at the start, because an earlier process may have died in the middle of a pass. */
   private owesAnswers = true;
+  private quiet = { changes: 0, passes: 0 };
 
   constructor(
     private readonly reading: Reading,
@@ -28,10 +32,14 @@ export class MailboxReader {
 
   /** Reads Sent first and the watched folder last. Returns the server's refusals of single folders. */
   async readAll(): Promise<string[]> {
-    const sentPath = await this.reading.session.sentFolder();
+    const withSent = this.isSentDue();
+    const sentPath = withSent ? await this.reading.session.sentFolder() : this.sent?.path;
     // What is found in Sent counts as the owner's act, so the folder of incoming mail is never taken for it.
     if (sentPath && sentPath !== this.watched.path) this.sent ??= new Folder(this.reading, sentPath, 'sent');
-    const polled = [...(this.sent ? [this.sent] : []), ...this.others.filter(({ path }) => path !== sentPath)];
+    const polled = [
+      ...(this.sent && withSent ? [this.sent] : []),
+      ...this.others.filter(({ path }) => path !== sentPath),
+    ];
     const folders = [...polled, this.watched];
     // Mail that arrives while an earlier folder is read is no backlog.
     await refusalsOf(folders, (folder) => folder.prepare());
@@ -40,6 +48,13 @@ export class MailboxReader {
 
   readWatched(): Promise<string[]> {
     return this.pass([this.watched]);
+  }
+
+  private isSentDue(): boolean {
+    const { changes } = this.reading.session;
+    if (changes !== this.quiet.changes) this.quiet = { changes, passes: -PASSES_PER_QUIET_LOOK };
+    const passes = this.quiet.passes++;
+    return passes < 0 || passes % PASSES_PER_QUIET_LOOK === 0;
   }
 
   private async pass(folders: readonly Folder[]): Promise<string[]> {

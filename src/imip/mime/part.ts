@@ -44,6 +44,9 @@ export function isReport(part: Labelled): boolean {
 
 /** A part and all within it, in order. Of an enclosed mail, only the part that encloses it. */
 export function ownParts<T extends Labelled & { readonly children: readonly T[] }>(part: T): T[] {
-  if (part.children.length === 0 || roleOf(part) === 'mail') return [part];
-  return [part, ...part.children.flatMap(ownParts)];
+  const parts = [part];
+  if (part.children.length === 0 || roleOf(part) === 'mail') return parts;
+  // Every mail of a mailbox passes here, and flatMap costs several times as much.
+  for (const child of part.children) for (const inner of ownParts(child)) parts.push(inner);
+  return parts;
 }

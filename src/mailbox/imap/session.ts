@@ -16,6 +16,8 @@ const PATIENCE = 15_000;
 
 /** One IMAP connection. It opens folders read-only, and its commands take turns. */
 export class ImapSession {
+  /** Counts what the server has told of the open folder: new mail, removed mail and changed flags. */
+  changes = 0;
   private turn: Promise<unknown> = Promise.resolve();
   private hasNews = false;
   private wake: (() => void) | null = null;
@@ -184,6 +186,8 @@ export class ImapSession {
   }
 
   private listen(): void {
+    const count = (): void => void this.changes++;
+    this.client.on('exists', count).on('expunge', count).on('flags', count);
     this.client.on('exists', () => this.announce()).on('close', () => this.announce());
   }
 

@@ -57,6 +57,22 @@ describeWith(['dovecot'], 'watching a mailbox', () => {
     await eventually(async () => (await room.account.show('a')).partstat === 'DECLINED', 'Sent is read');
   });
 
+  it('looks at Sent every fifth time while the mailbox is quiet, and every time after a change', async () => {
+    const room = await openRoom(dovecot, { pollInterval: '1s' });
+    const count = (pattern) => room.proxy.commands.filter((command) => pattern.test(command)).length;
+    const looksIn = async (polls) => {
+      await idles(room);
+      room.proxy.commands.length = 0;
+      await eventually(() => count(/^IDLE/) >= polls, 'the polls');
+      return count(/^STATUS/);
+    };
+    room.watch();
+    expect(await looksIn(5)).toBe(1);
+    room.deliver([invitation('a')]);
+    await answers(room, 'a');
+    expect(await looksIn(4)).toBeGreaterThan(1);
+  });
+
   it('polls a server without IDLE', async () => {
     const room = await openRoom(await startDovecot({ extra: 'imap_capability = IMAP4rev1' }), { pollInterval: '1s' });
     room.watch();
