@@ -10,8 +10,8 @@ import { install } from '../stage.js';
 
 const MAILBOXES = 500;
 const SETTLING_SECONDS = 10;
-/** The longest cycle: in it each mailbox gets five looks, one at Sent, and one record that it was read. */
-const SECONDS = 300;
+/** The longest cycle: in it each mailbox gets five looks, one at Sent, and a record that it was read. */
+const SECONDS = 450;
 
 it('idle', async () => {
   const [dovecot, smtp] = [await startDovecot(), await startSmtp()];

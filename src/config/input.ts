@@ -26,7 +26,7 @@ export interface ImapInput extends ServerInput {
   readonly sentFolder?: string;
   /** Whether to put a copy of sent mail into Sent. By default true, unless the provider does it. */
   readonly fileSent?: boolean;
-  /** By default `1m`. */
+  /** By default `90s`. */
   readonly pollInterval?: Length;
 }
 

@@ -1,4 +1,4 @@
-import { MINUTE } from '../time/index.js';
+import { SECOND } from '../time/index.js';
 import { settingError } from './errors.js';
 import type { ServerInput } from './input.js';
 import { optionalPath, optionalSecret, placedSecret, type Place } from './place.js';
@@ -42,7 +42,7 @@ export function imapOf(account: AccountSettings, smtp: SmtpConfig | null, place:
     folders: [first, ...others],
     sentFolder: given.sentFolder ?? null,
     fileSent: given.fileSent ?? !providerFilesSent(account, endpoint, smtp),
-    pollInterval: given.pollInterval ?? MINUTE,
+    pollInterval: given.pollInterval ?? 90 * SECOND,
   };
 }
 

@@ -22,7 +22,7 @@ interface Watch {
 }
 
 /** A connection that has died in silence shows only when it is used. */
-const LONGEST_IDLE = MINUTE;
+const LONGEST_IDLE = 90 * SECOND;
 
 /** A timer may fire a moment early. */
 const TIMER_SLACK = 20;

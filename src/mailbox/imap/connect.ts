@@ -7,7 +7,7 @@ import { admitted } from './admission.js';
 import { imapError } from './errors.js';
 
 /** The socket's limit is just above the longest IDLE, so that imapflow's own probe adds no traffic. */
-const TIMEOUTS = { connectionTimeout: 15_000, greetingTimeout: 15_000, socketTimeout: 65_000 };
+const TIMEOUTS = { connectionTimeout: 15_000, greetingTimeout: 15_000, socketTimeout: 95_000 };
 
 /** Connects and logs in. The signal closes the connection, then or later. */
 export async function connect(config: ImapConfig, source: CredentialSource, signal?: AbortSignal): Promise<ImapFlow> {
