@@ -9,7 +9,7 @@ export function itemLines(item: ItemDetails, zone: string): Line[] {
   const proposals = item.proposals.map((proposal) => `  ${proposalText(proposal, zone)}`);
   const description = item.description?.trim() ? item.description.trim().split(/\r?\n/) : [];
   return [
-    toned('bold', item.kind === 'VEVENT' ? titleOf(item) : `${item.summary ?? 'Untitled'} (${word(item.kind)})`),
+    toned('bold', headingOf(item)),
     ...labelled('Status', item.status === null || item.status === 'CONFIRMED' ? null : state(item.status)),
     ...timeLines(item, zone),
     ...labelled('Repeats', item.repeats),
@@ -87,4 +87,9 @@ function instanceText(instance: Item, series: Item, zone: string): string {
       .map(({ address, partstat }) => `${address} ${word(partstat)}`),
   ];
   return differences.some(Boolean) ? `${original}: ${differences.filter(Boolean).join('; ')}` : spanOf(instance, zone);
+}
+
+function headingOf(item: ItemDetails): string {
+  if (item.kind === 'VFREEBUSY' && item.summary === null) return 'Busy times';
+  return item.kind === 'VEVENT' ? titleOf(item) : `${titleOf(item)} (${word(item.kind)})`;
 }
