@@ -2,8 +2,10 @@ import type { Instant } from '../../time/index.js';
 import type { Ledger } from './ledger.js';
 import type { Attempt, Parcel, SendFailure, Transport } from './types.js';
 
-/** Results are written in groups, at least this often. What a crash can repeat is what was sent in that time. */
+/** Results are written in groups, at least this often. */
 const WRITE_INTERVAL_MS = 100;
+/** A crash repeats what is not written, so sending stops at this many such mails for each connection. */
+const MOST_UNWRITTEN = 3;
 /** At a stop, mail that is on its way gets this long to finish. */
 const GRACE_MS = 3000;
 const STORE_RETRY_MS = 500;
@@ -64,7 +66,9 @@ export class Courier {
 
   private startSending(): void {
     const { ledger, transport, signal } = this.errand;
-    while (this.sending < transport.width && !this.outage && !signal.aborted && ledger.isFresh) {
+    const hasRoom = (): boolean =>
+      this.sending < transport.width && this.sending + this.attempts.length < MOST_UNWRITTEN * transport.width;
+    while (hasRoom() && !this.outage && !signal.aborted && ledger.isFresh) {
       const parcel = this.waiting.shift();
       if (!parcel) return;
       void this.send(parcel);

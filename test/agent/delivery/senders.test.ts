@@ -89,17 +89,20 @@ describeOnBothDatabases('three senders', (newLocation) => {
     expect(counts()).toEqual([5, 4]);
   });
 
-  it('keep their results through an outage of the store, and repeat nothing', async () => {
+  it('send little during an outage of the store, keep the results, and repeat nothing', async () => {
     const { smtp, add, store, serve, outbox } = await open();
     const transact = store.transact.bind(store);
-    let failures = 0;
-    vi.spyOn(store, 'transact').mockImplementation((account, work) =>
-      smtp.mails.length > 0 && failures++ < 3 ? Promise.reject(new StoreError('down')) : transact(account, work),
-    );
-    await add(...guests(20));
+    const sentAtFailures: number[] = [];
+    vi.spyOn(store, 'transact').mockImplementation((account, work) => {
+      if (smtp.mails.length === 0 || sentAtFailures.length === 3) return transact(account, work);
+      sentAtFailures.push(smtp.mails.length);
+      return Promise.reject(new StoreError('down'));
+    });
+    await add(...guests(60));
     serve();
     await eventually(async () => (await outbox.summary()).queued === 0, 'all are sent');
-    expect([smtp.mails.length, failures > 3]).toEqual([20, true]);
+    expect(smtp.mails).toHaveLength(60);
+    expect(sentAtFailures[2]).toBeLessThanOrEqual(15);
   });
 
   it('give back at a stop what they have not begun', async () => {
