@@ -22,7 +22,7 @@ export async function openForTest(location: string) {
 }
 
 export function record(uid: string, start: number | null = 0, end = (start ?? 0) + HOUR, more = {}) {
-  return { entry: { uid, slots: {}, ...more }, extent: start === null ? null : { start, end }, waiting: false };
+  return { entry: { uid, ...more }, extent: start === null ? null : { start, end }, waiting: false };
 }
 
 export function activity(fields: Partial<NewActivity> = {}): NewActivity {

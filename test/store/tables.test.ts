@@ -20,7 +20,7 @@ describeOnBothDatabases('the tables', (newLocation) => {
       await writer.state.set(text, { text });
       await writer.idempotency.put(text, text, text, 0);
 
-      expect(await reader.entries.get([text])).toEqual(new Map([[text, { uid: text, slots: {}, text }]]));
+      expect(await reader.entries.get([text])).toEqual(new Map([[text, { uid: text, text }]]));
       expect(await reader.entries.uidsStartingWith(text.slice(0, -1), 5)).toEqual([text]);
       expect(await reader.activity.pendingFor([text])).toMatchObject([{ id, uid: text, summary: text, pending: text }]);
       expect(await reader.activity.seen([text, `${text}x`])).toEqual(new Set([text]));
@@ -52,7 +52,7 @@ describeOnBothDatabases('the tables', (newLocation) => {
     await entries.put([record('u7', 0, 1, { turn: 1 }), record('u7', 0, 1, { turn: 2 })]);
     await entries.remove(['u8']);
 
-    expect(await entries.changedSince(revision)).toEqual([{ uid: 'u7', slots: {}, turn: 2 }]);
+    expect(await entries.changedSince(revision)).toEqual([{ uid: 'u7', turn: 2 }]);
     expect(await entries.revision()).toBe(revision + 2);
     const walked = [];
     for await (const { uid } of entries.all()) walked.push(uid);

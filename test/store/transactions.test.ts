@@ -23,7 +23,7 @@ describeOnBothDatabases('transactions', (newLocation) => {
 
     // This write gets the revision that the rolled-back one had.
     await other.of(ROOM).entries.put([record('u1', 0, 1, { text: 'second' })]);
-    expect(await read()).toEqual({ uid: 'u1', slots: {}, text: 'second' });
+    expect(await read()).toEqual({ uid: 'u1', text: 'second' });
     expect(await read()).toBe(await read());
   });
 

@@ -15,16 +15,6 @@ const LAST_CHARACTER = '\u{10ffff}';
 const VERSION_PREFIX = randomBytes(9).toString('base64url');
 let versionsGiven = 0;
 
-const LONG_JSON = 20_000;
-const longSlots = new WeakMap<Entry['slots'], string>();
-
-/** Each reply to a large meeting writes the same long guest list again. */
-function jsonOf({ slots, ...rest }: Entry): string {
-  const text = longSlots.get(slots) ?? JSON.stringify(slots);
-  if (text.length > LONG_JSON) longSlots.set(slots, text);
-  return ['{"slots":', text, ',', JSON.stringify(rest).slice(1)].join('');
-}
-
 /** An account's calendar. While an entry is unchanged and in the cache, every read gives the very same object. */
 export class Entries {
   constructor(
@@ -142,7 +132,7 @@ export class Entries {
   }
 
   private rowOf({ entry, extent, waiting }: EntryRecord, revision: number): EntriesTable {
-    const [version, body] = [VERSION_PREFIX + (versionsGiven++).toString(36), jsonOf(entry)];
+    const [version, body] = [VERSION_PREFIX + (versionsGiven++).toString(36), JSON.stringify(entry)];
     this.cache.set(version, entry, body.length);
     return {
       account: this.account,
