@@ -5,7 +5,7 @@ import type { Attempt, Parcel, SendFailure, Transport } from './types.js';
 /** Results are written in groups, at least this often. */
 const WRITE_INTERVAL_MS = 100;
 /** A crash repeats what is not written, so sending stops at this many such mails for each connection. */
-const MOST_UNWRITTEN = 3;
+const MOST_UNWRITTEN = 4;
 /** At a stop, mail that is on its way gets this long to finish. */
 const GRACE_MS = 3000;
 const STORE_RETRY_MS = 500;

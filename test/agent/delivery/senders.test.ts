@@ -102,7 +102,7 @@ describeOnBothDatabases('three senders', (newLocation) => {
     serve();
     await eventually(async () => (await outbox.summary()).queued === 0, 'all are sent');
     expect(smtp.mails).toHaveLength(60);
-    expect(sentAtFailures[2]).toBeLessThanOrEqual(15);
+    expect(sentAtFailures[2]).toBeLessThanOrEqual(20);
   });
 
   it('give back at a stop what they have not begun', async () => {
